@@ -1,0 +1,1 @@
+"""The `gaspath` command, one module per subcommand."""

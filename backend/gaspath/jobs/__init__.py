@@ -1,0 +1,1 @@
+"""Background tasks: load, call the analysis, save, alert."""

@@ -1,0 +1,1 @@
+"""The dashboard. It reaches the data through the HTTP API alone."""
