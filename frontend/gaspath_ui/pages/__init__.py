@@ -1,0 +1,1 @@
+"""One module per page. Each is found at start and registers itself with `routing.page`."""
