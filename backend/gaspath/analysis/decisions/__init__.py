@@ -1,0 +1,1 @@
+"""From health to decisions: hours, money, recoveries, best dates, forecasts and advice."""
