@@ -82,7 +82,7 @@ class Display:
         return self.unit(column).text(value, **style)
 
     def uncertain(self, column: str, value: float | None, sd: float | None) -> str:
-        """−2.1 ± 0.4 %: two standard deviations, and only the digits that they leave meaningful."""
+        """2.1 ± 0.4 %: two standard deviations, and only the digits that they leave meaningful."""
         unit = self.unit(column)
         if value is None or not sd:
             return unit.text(value)

@@ -40,6 +40,7 @@ def layout() -> dmc.MantineProvider:
             *stores,
             *action_stores(),
             dmc.NotificationContainer(id="toasts", position="top-right", limit=3),
+            dmc.Modal(id="dialog", size="lg", closeButtonProps=ui.aria(label="Close")),
             _header(),
             html.Nav(id="navigation", className="gp-nav", **ui.aria(label="Pages")),
             html.Main(main, className="gp-main"),

@@ -82,6 +82,12 @@ class View:
         """The logged events (`items`) and the unexplained steps (`changes`) in the period."""
         return self.api.get(f"{self.unit_path}/events", **self.period.params)
 
+    @property
+    def offset(self) -> int:
+        """How many rows of a list the address skips."""
+        text = self.query.get("offset", "")
+        return int(text) if text.isdecimal() and len(text) < 10 else 0
+
     def series(self, *columns: str, points: int = 600) -> dict[str, Any]:
         """These columns of the unit's readings and results over the period, thinned by the server."""
         return self.api.get(f"{self.unit_path}/series", columns=",".join(columns), points=points, **self.period.params)
@@ -116,6 +122,12 @@ class View:
     def put(self, component_id: str | dict[str, Any], children: Any) -> None:
         """Replaces what a component on the page holds."""
         set_props(component_id, {"children": children})
+
+    def open_dialog(self, title: str, content: Any) -> None:
+        set_props("dialog", {"opened": True, "title": title, "children": content})
+
+    def close_dialog(self) -> None:
+        set_props("dialog", {"opened": False, "children": None})
 
     def refresh(self) -> None:
         """Redraws the page's charts and live parts, and leaves its inputs alone."""

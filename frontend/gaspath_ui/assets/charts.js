@@ -41,7 +41,7 @@
       const title = trace.meta?.column ? plainText(trace.meta.column) : [named, axisTitle(plot, trace[`${across}axis`])];
       const column = head.push([title].flat().filter(Boolean).join(": ") || "Value") - 1;
       Array.from(trace[along]).forEach((place, index) => {
-        const value = trace[across][index];
+        const value = trace[trace.meta?.pinned ? "customdata" : across][index];
         if (place === null || value === null || Number.isNaN(value)) return;
         let key = String(place);
         while (rows.get(key)?.[column] !== undefined) key += " ";

@@ -14,6 +14,7 @@
 
   function draw() {
     document.body.classList.remove("gp-nav-open");
+    setProps("dialog", { opened: false });
     setProps("address", { data: address() });
     setProps("route", { data: performance.now() });
   }
@@ -150,7 +151,7 @@
   addEventListener("_dashprivate_pushstate", draw); // sent by the links of Dash and Mantine
   setTimeout(beatForever, HEARTBEAT_MS);
 
-  window.gaspath = { commands, zoom, callApi, showLapse };
+  window.gaspath = { commands, go, zoom };
   window.dash_clientside = Object.assign(window.dash_clientside || {}, {
     shell: {
       start: () => [address(), 0],
@@ -159,6 +160,11 @@
       },
       drawn(title) {
         document.title = title;
+        const unit = document.querySelector("[data-page]")?.dataset.unit;
+        if (unit && !new URLSearchParams(location.search).has("unit")) {
+          history.replaceState(null, "", withQuery({ unit }));
+          setProps("address", { data: address() });
+        }
         const dates = document.querySelector(".gp-dates");
         dates?.replaceChildren(
           ...["from", "to"].map((name) =>

@@ -21,7 +21,7 @@ def chart_card(title: Any, figure: Any, *, about: Any = None, actions: Any = Non
     if styled["layout"].get("meta", {}).get("timed"):
         graph.setdefault("id", {"chart": "fixed", "part": "graph", "key": digest([title, styled])})
     plot = dcc.Graph(figure=styled, config=CONFIG, responsive=True, style=_size(styled), **graph)
-    return ui.card(title, plot, about=about, actions=buttons)
+    return ui.card(title, html.Div(plot, className="gp-plot"), about=about, actions=buttons)
 
 
 class LiveChart:

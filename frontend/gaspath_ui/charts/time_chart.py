@@ -22,12 +22,17 @@ class Panel:
     """One vertical axis. Its methods take the API's UTC times and clean values; None leaves a gap."""
 
     chart: "TimeChart"
-    title: str
+    name: str
     unit: ShownUnit
     axis: str
     height: int
     largest: float = 0.0
+    span: tuple[float, float] | None = None
     limits: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.name, self.unit.symbol)))
 
     def line(
         self, times: Times, values: Values, name: str, *, colour: str = BLUE, dash: str = "solid", **trace: Any
@@ -73,6 +78,10 @@ class Panel:
             self.band(times, values["min"], values["max"], "Lowest to highest", colour=GREY, opacity=0.3)
         (self.line if joined else self.points)(times, values["value"], name, **style)
 
+    def keep_to(self, low: float, high: float) -> None:
+        """Fixes the axis. Points added later that lie beyond it are drawn at its edge, and still tell their value."""
+        self.span = (self.unit.from_clean(low), self.unit.from_clean(high))
+
     def limit(self, value: float, label: str = "", *, colour: str = RED) -> None:
         """A dashed level across the panel."""
         level = self.unit.from_clean(value)
@@ -101,9 +110,16 @@ class Panel:
             "showlegend": all(other.get("legendgroup") != name for other in self.chart.traces),
             "meta": {"column": escape(self._column(name))},
         }
+        value = "%{y}"
+        if self.span and "marker" in style:
+            low, high = self.span
+            pinned = [None if y is None else min(max(y, low), high) for y in shown]
+            if pinned != shown:
+                trace |= {"y": pinned, "customdata": shown, "meta": {"column": escape(self._column(name)), "pinned": 1}}
+                value = f"%{{customdata:.{self.unit.decimals_for(self.largest)}f}}"
         if style.get("hoverinfo") != "skip":
-            note = " %{text}" if "text" in style else ""
-            trace["hovertemplate"] = f"{escape(self.title)}, {escape(name.lower())}: <b>%{{y}}</b>{note}<extra></extra>"
+            note = "<br>%{text}" if "text" in style else ""
+            trace["hovertemplate"] = f"{escape(self.name)}, {escape(name.lower())}: <b>{value}</b>{note}<extra></extra>"
         self.chart.traces.append(trace | style)
 
 
@@ -121,7 +137,7 @@ class TimeChart:
         self._marks: list[dict[str, Any]] = []
         self._local: dict[Any, str | None] = {None: None}
         period = view.period
-        self._end = max(period.end, view.show.local(until)) if until and period.preset != "custom" else period.end
+        self.end = max(period.end, view.show.local(until)) if until and period.preset != "custom" else period.end
         if events:
             self._mark_events()
 
@@ -130,9 +146,8 @@ class TimeChart:
     ) -> Panel:
         """A panel under the others: for a catalogue column, or with a `title` and a `unit` of its own."""
         shown = self.view.show.unit(column) if column else ShownUnit(unit) if isinstance(unit, str) else unit
-        heading = ", ".join(filter(None, (title or self.view.show.label(column or ""), shown.symbol)))
         axis = f"y{len(self._panels) + 1}" if self._panels else "y"
-        self._panels.append(Panel(self, heading, shown, axis, height))
+        self._panels.append(Panel(self, title or self.view.show.label(column or ""), shown, axis, height))
         return self._panels[-1]
 
     def mark(self, time: str | datetime, label: str, note: str = "", *, colour: str = GREY) -> None:
@@ -190,7 +205,7 @@ class TimeChart:
         return {"data": self.traces + anchors, "layout": layout}
 
     def _time_axis(self) -> dict[str, Any]:
-        span = self.local([self.view.period.start, self._end])
+        span = self.local([self.view.period.start, self.end])
         return {
             "type": "date",
             "range": span,
@@ -215,7 +230,11 @@ class TimeChart:
 
 def _value_axis(panel: Panel, domain: list[float]) -> dict[str, Any]:
     decimals = panel.unit.decimals_for(panel.largest)
-    return {"domain": domain, "anchor": "x", "fixedrange": True, "hoverformat": f".{decimals}f", "nticks": 6}
+    axis = {"domain": domain, "anchor": "x", "fixedrange": True, "hoverformat": f".{decimals}f", "nticks": 6}
+    if panel.span:
+        low, high = panel.span
+        axis["range"] = [low - (high - low) / 20, high + (high - low) / 20]
+    return axis
 
 
 def _text(text: str, x: float, y: float, align: str, **more: Any) -> dict[str, Any]:

@@ -26,8 +26,8 @@ class Action:
         pressed = Input(f"action-{self._name}", "data")
         callback(pressed, State(every_field, "value"), State(every_field, "checked"), role=role)(self._run)
 
-    def field(self, name: str) -> dict[str, str]:
-        """The id of an input whose value the function gets as `name`."""
+    def field(self, name: Any) -> dict[str, Any]:
+        """The id of an input whose value the function gets as `name`; with `ALL`, of every such input."""
         return {"form": self._name, "field": name}
 
     def button(

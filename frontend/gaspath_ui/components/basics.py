@@ -1,6 +1,6 @@
 """The pieces that every page is made of. Text given to them is always shown as text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 from dash import html
@@ -118,6 +118,17 @@ def tabs(links: dict[str, str], current: str) -> html.Div:
             for label, href in links.items()
         ],
         className="gp-tabs",
+    )
+
+
+def pager(href: Callable[[int], str], offset: int, size: int, total: int) -> html.Div | None:
+    """Links to the rows before and after, where they do not all fit. `href` makes one from an offset."""
+    if total <= size and not offset:
+        return None
+    return row(
+        link_button("Previous", href(max(offset - size, 0))) if offset else None,
+        muted(f"{min(offset + 1, total)} to {min(offset + size, total)} of {total}"),
+        link_button("Next", href(offset + size)) if offset + size < total else None,
     )
 
 

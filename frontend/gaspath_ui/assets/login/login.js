@@ -30,7 +30,7 @@ async function show() {
   if (state.user) return location.replace(nextPage());
   settingUp = state.needs_setup;
   element("first").hidden = element("again").hidden = !settingUp;
-  element("code").hidden = !(settingUp && state.setup_code_needed) || query.has("code");
+  element("code").hidden = !settingUp;
   element("demo").hidden = !state.demo;
   element("company").hidden = !state.oidc;
   element("company").textContent = state.oidc;
