@@ -1,6 +1,7 @@
 """The frame around every page: header, navigation, title, and the pickers of unit and period."""
 
 import logging
+import uuid
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -133,7 +134,8 @@ def _framed(view: View, page: Page) -> html.Div:
     custom = "gp-custom" if "from" in view.query else ""
     head = html.Div([title, html.Div(pickers, className=f"gp-row gp-pickers {custom}")], className="gp-page-head")
     parts = body if isinstance(body, list) else [body]
-    return html.Div([head, *parts], className="gp-stack", **ui.data(page=page.path), **watched)
+    # A new key, or React would carry the state of inputs and charts over from the page before.
+    return html.Div([head, *parts], className="gp-stack", key=uuid.uuid4().hex, **ui.data(page=page.path), **watched)
 
 
 def _body(view: View, page: Page) -> Any:

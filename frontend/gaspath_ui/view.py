@@ -142,6 +142,5 @@ class View:
 
 
 def _credentials() -> dict[str, str]:
-    if session := flask.request.cookies.get(SESSION_COOKIE):
-        return {"Cookie": f"{SESSION_COOKIE}={quote(session, safe='=+/:')}"}
-    return {name: flask.request.headers[name] for name in ("Authorization",) if name in flask.request.headers}
+    session = flask.request.cookies.get(SESSION_COOKIE)
+    return {"Cookie": f"{SESSION_COOKIE}={quote(session, safe='=+/:')}"} if session else {}

@@ -58,12 +58,12 @@
         form = sheet;
         const draft = Object.entries(JSON.parse(localStorage.getItem(draftKey())) ?? {});
         untouched = !draft.some(([name, { text }]) => text && name !== "time");
-        if (untouched) return;
+        if (untouched) return true;
         for (const [name, typed] of draft) {
           const onSheet = name === "time" || unitOf(name) || (name === "reason" && form.correcting);
           if (onSheet) set(name, { value: converted(typed, unitOf(name)) });
         }
-        window.dash_clientside.set_props("enter-kept", { hidden: false });
+        return false;
       },
       saved(outcome) {
         if (!outcome) return;

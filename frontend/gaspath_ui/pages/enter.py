@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, ctx, dcc, html, set_props
+from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from gaspath_ui import components as ui
 from gaspath_ui.callbacks import browser_callback, callback
@@ -220,5 +220,5 @@ def _revisions(view: View, sheet: Sheet, history: list[dict[str, Any]]) -> Any:
     return ui.card("History of this set", ui.table(["Stored", "What"], rows), about="Nothing is ever overwritten.")
 
 
-browser_callback("enter.restore", Input("enter-sheet", "data"), initial=True)
+browser_callback("enter.restore", Output("enter-kept", "hidden"), Input("enter-sheet", "data"), initial=True)
 browser_callback("enter.saved", Input("enter-saved", "data"))

@@ -8,7 +8,7 @@ from dash import html
 from gaspath_ui import components as ui
 from gaspath_ui.charts import sparkline
 from gaspath_ui.components.condition import advice_badge, advice_tone
-from gaspath_ui.display import MISSING, money, number
+from gaspath_ui.display import MISSING, counted, money, number
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
 
@@ -67,9 +67,13 @@ def _unit(view: View, unit: dict[str, Any]) -> html.Section:
         return view.href(path, unit=unit["slug"])
 
     advice, lpi = unit["summaries"].get("advice"), unit["values"].get("LPI_trend")
+    alerts, alarm = unit["summaries"].get("alerts") or {}, None
+    if alerts.get("open"):
+        count = ui.badge(counted(alerts["open"], "alert"), "danger" if alerts["severity"] == "critical" else "warning")
+        alarm = html.A(count, href=href("/alerts"), title=alerts["title"])
     who = [
         html.H2(html.A(unit["name"], href=href("/unit"))),
-        ui.row(ui.badge(*_STATES[unit["state"]]), ui.simulated_mark() if unit["simulated"] else None),
+        ui.row(ui.badge(*_STATES[unit["state"]]), alarm, ui.simulated_mark() if unit["simulated"] else None),
         ui.muted(f"Read {view.show.ago(unit['last_time'])}") if unit["last_time"] else None,
     ]
     lost = [

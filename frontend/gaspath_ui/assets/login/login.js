@@ -3,6 +3,11 @@ const query = new URLSearchParams(location.search);
 const form = document.querySelector("form");
 const button = form.querySelector("button");
 const element = (id) => document.getElementById(id);
+const COMPANY_PROBLEMS = new Map([
+  ["provider", "The company login does not answer, or its answer cannot be trusted. The server's log says more."],
+  ["interrupted", "The company login was interrupted. Try again."],
+  ["not_admitted", "Your company account has no access yet. Ask an admin."],
+]);
 let settingUp = false;
 
 function nextPage() {
@@ -41,6 +46,7 @@ async function show() {
     form.elements.password.autocomplete = "new-password";
     button.textContent = "Create admin";
   }
+  if (COMPANY_PROBLEMS.has(query.get("problem"))) refuse(COMPANY_PROBLEMS.get(query.get("problem")));
   form.hidden = false;
   form.elements.name.focus();
 }
