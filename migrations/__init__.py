@@ -1,1 +1,1 @@
-"""Alembic revisions, shipped in the wheel as `gaspath_migrations`."""
+"""Alembic revisions. The wheel carries this folder as the package `gaspath_migrations`."""
