@@ -47,7 +47,7 @@ def create_app(config: Config, engine: Engine) -> FastAPI:
         docs_url="/api/docs",
         redoc_url=None,
         static_url="/api/docs-assets",
-        swagger_ui_oauth2_redirect_url=None,
+        swagger_ui_oauth2_redirect_url="/api/docs/oauth2-redirect",
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.config, app.state.engine = config, engine

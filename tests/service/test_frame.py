@@ -1,0 +1,27 @@
+from support.service import wait_until
+
+
+def test_the_service_is_ready_only_once_a_worker_answers(service):
+    nobody = service.client(None)
+    assert nobody.get("http://localhost/healthz").status_code == 200
+    assert nobody.get("http://localhost/readyz").status_code == 503
+    with service.worker():
+        wait_until(lambda: nobody.get("http://localhost/readyz").status_code == 200)
+
+
+def test_an_unknown_route_is_a_problem_document(api):
+    answer = api.get("/nothing")
+    assert (answer.status_code, answer.headers["content-type"]) == (404, "application/problem+json")
+    assert answer.json()["title"] == "Not Found"
+
+
+def test_a_wrong_method_is_told_the_right_ones(api):
+    answer = api.delete("/me")
+    assert (answer.status_code, answer.headers["allow"]) == (405, "GET, PATCH")
+
+
+def test_the_reference_page_loads_nothing_from_another_host(api):
+    page = api.get("http://localhost/api/docs")
+    assert page.status_code == 200
+    assert "https://" not in page.text
+    assert "/healthz" in api.get("http://localhost/api/openapi.json").json()["paths"]
