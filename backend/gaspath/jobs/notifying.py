@@ -42,4 +42,6 @@ def send(url: str, title: str, text: str, severity: str) -> None:
         notify_type=kind.get(severity, apprise.NotifyType.INFO),
     )
     if not delivered:
-        raise GaspathError("the server could not be reached, or refused the message. Check the address and its password.")
+        raise GaspathError(
+            "the server could not be reached, or refused the message. Check the address and its password."
+        )
