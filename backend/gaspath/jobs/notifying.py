@@ -13,7 +13,7 @@ def _channel(url: str) -> Any:
     logging.getLogger("apprise").setLevel(logging.CRITICAL + 1)
     asset = apprise.AppriseAsset(app_id="gaspath", app_desc="gaspath", app_url="", image_url_mask="", image_url_logo="")
     try:
-        channel = apprise.Apprise.instantiate(url, asset=asset)
+        channel = apprise.Apprise.instantiate(url, asset=asset) if url.isprintable() else None
     except ValueError:
         channel = None
     if channel is None:
