@@ -1,0 +1,112 @@
+"""The part of the per-set stage that needs only a baseline: screening, normalized values and the choice of anchors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gaspath.analysis import screening
+from gaspath.analysis.baselines.interface import FILTER, Baseline, Expectation
+from gaspath.analysis.screening import Findings
+from gaspath.analysis.settings import Settings
+from gaspath.analysis.windows import Flags, Floats, column, epoch_seconds, latest, matrix, texts
+from gaspath.errors import InputError
+from gaspath.quantities import CATALOGUE
+
+ANCHOR_SETS = 60  # in a very fast log, a usable set after this many unusable ones is an anchor too
+LOOK_BACK = screening.LOOK_BACK + ANCHOR_SETS
+
+
+@dataclass(frozen=True)
+class Normalized:
+    """`readings` has lost its impossible and frozen measurements. `solvable` sets go on to the health indices."""
+
+    readings: pd.DataFrame
+    expectation: Expectation
+    findings: Findings
+    overruled: Flags
+    solvable: Flags
+    anchor: Flags
+
+    def columns(self) -> dict[str, Floats]:
+        found = {}
+        for name, expected in self.expectation.values.items():
+            measured = column(self.readings, name)
+            if not np.isnan(measured).all() and not np.isnan(expected).all():
+                ratio = measured / np.where(expected > 0, expected, np.nan)
+                found[f"{name}_expected"], found[f"{name}_normalized"] = expected, ratio
+                found[f"{name}_normalized_sd"] = np.where(np.isnan(ratio), np.nan, self.expectation.sd[name])
+        return found
+
+
+def normalize(
+    baseline: Baseline, readings: pd.DataFrame, settings: Settings, overrules: pd.DataFrame | None
+) -> Normalized:
+    """Screens sorted readings and compares them with the baseline. Each row depends on `LOOK_BACK` earlier ones."""
+    seconds = epoch_seconds(readings["time"])
+    used = [name for name in dict.fromkeys((*baseline.inputs, *baseline.outputs, FILTER)) if name in readings]
+    measured = [name for name in baseline.outputs if name in readings]
+    findings = screening.screen(readings, seconds / 86400, used, baseline.usual, settings.steady_load / 100)
+    ruling, ruling_reason = _rulings(overrules, seconds)
+    running = (findings.verdict != "stopped") | (ruling == "ok")
+    readings = readings.assign(**{name: _possible(name, column(readings, name), running) for name in used})
+    expectation = baseline.expect(readings)
+    frozen = screening.frozen(readings, used, expectation.values, expectation.sd)
+    readings = _set_frozen_aside(readings, frozen, baseline, findings, ruling != "ok")
+    present = ~np.isnan(matrix(readings, measured))
+    cause = texts(readings, "driven_reason")
+    findings.add(expectation.reason != "", "unsolved", np.where(cause != "", cause, expectation.reason))
+    findings.add(~present.any(axis=1), "unsolved", "the set has no measurement to compare with the baseline")
+    for name, rows in frozen.items():
+        findings.add(rows, "suspect", f"{name} is frozen, and is left out")
+    overruled = ruling != ""
+    findings.verdict[overruled], findings.reason[overruled] = ruling[overruled], ruling_reason[overruled]
+    predicted = (expectation.reason == "") & present.any(axis=1)
+    usable = predicted & np.isin(findings.verdict, ["", "ok", "suspect"])
+    anchor = _anchors(seconds, usable[:, None] & present, settings) | (usable & overruled)
+    return Normalized(readings, expectation, findings, overruled, usable | (predicted & overruled), anchor)
+
+
+def _possible(name: str, values: Floats, running: Flags) -> Floats:
+    """The running unit's values, with those a little past their range brought back and the impossible blanked."""
+    quantity = CATALOGUE[name]
+    return np.where(running & ~screening.impossible(name, values), np.clip(values, quantity.low, quantity.high), np.nan)
+
+
+def _set_frozen_aside(
+    readings: pd.DataFrame, frozen: dict[str, Flags], baseline: Baseline, findings: Findings, unruled: Flags
+) -> pd.DataFrame:
+    """A frozen measurement is dropped, and the others go on. A frozen working point spoils the whole set."""
+    for name in list(frozen):
+        if name in baseline.outputs:
+            readings = readings.assign(**{name: readings[name].mask(frozen[name] & unruled)})
+            last = frozen[name] & np.isnan(matrix(readings, baseline.outputs)).all(axis=1)
+            findings.add(last, "outlier", f"{name} is frozen")
+        else:
+            minor = name in ("RH", "pa", "dp_in", "dp_ex")
+            findings.add(frozen.pop(name), "suspect" if minor else "outlier", f"{name} is frozen")
+    return readings
+
+
+def _rulings(overrules: pd.DataFrame | None, seconds: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """An engineer's verdict and reason for each set, or ""."""
+    rulings = Findings.none(len(seconds))
+    if overrules is not None and len(overrules) and len(seconds):
+        given, when = Findings.of(overrules), epoch_seconds(overrules["time"])
+        if wrong := set(given.verdict) - {"ok", "outlier"}:
+            raise InputError(f'overrules: the verdict "{min(wrong)[:40]}" is not allowed. Use "ok" or "outlier".')
+        rows = np.minimum(np.searchsorted(seconds, when), len(seconds) - 1)
+        hit = seconds[rows] == when
+        rulings.verdict[rows[hit]] = given.verdict[hit]
+        rulings.reason[rows[hit]] = [f"overruled: {reason}".removesuffix(": ") for reason in given.reason[hit]]
+    return rulings.verdict, rulings.reason
+
+
+def _anchors(seconds: Floats, usable: Flags, settings: Settings) -> Flags:
+    """The first set of each interval in which each measurement is usable."""
+    interval, rows = seconds // (60 * settings.trend_spacing), np.arange(len(seconds))
+    anchor = np.zeros(len(seconds), dtype=bool)
+    for has in usable.T:
+        previous = np.append(-1, latest(has))[:-1]
+        anchor |= has & ((previous < 0) | (interval[previous] != interval) | (rows - previous > ANCHOR_SETS))
+    return anchor
