@@ -1,69 +1,126 @@
-"""Clean CSV and TOML in."""
+"""The readers that commands and routes call: tables, reading sets and events."""
 
-import io
 import re
-import tomllib
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gaspath.errors import InputError
-from gaspath.quantities import describe
-from gaspath.quantities.units import converter
+from gaspath.ingest.decoding.source import Source, name_of
+from gaspath.ingest.decoding.table import Column, NoRowsError, Table, decode
+from gaspath.ingest.decoding.times import MISSING
+from gaspath.ingest.decoding.words import Kind, key, plain
+from gaspath.ingest.decoding.zones import as_column
+from gaspath.ingest.findings import Findings
+from gaspath.ingest.mapping import map_sets, text_of
+from gaspath.ingest.profile import Profile, load_profile, parse_timezone
+from gaspath.ingest.samples import Sampler
+from gaspath.ingest.shapes import Shape, time_columns
 
-Source = Path | str | bytes
-
-
-def _load(source: Source, name: str) -> tuple[bytes, str]:
-    if isinstance(source, bytes):
-        return source, name or "the file"
-    return Path(source).read_bytes(), name or Path(source).name
-
-
-def read_toml(source: Source, name: str = "") -> dict[str, Any]:
-    """A TOML document."""
-    data, name = _load(source, name)
-    try:
-        return tomllib.loads(data.decode("utf-8-sig"))
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+_KIND_WORDS = ("kind", "event", "type", "eventtype")
+_NOTE_WORDS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 
 def decode_table(source: Source, name: str = "") -> pd.DataFrame:
     """Any table, under its headers as written: numbers as float64, unconverted, and the rest as text."""
-    data, name = _load(source, name)
-    try:
-        table = pd.read_csv(
-            io.BytesIO(data), dtype={"case": str}, compression="gzip" if data[:2] == b"\x1f\x8b" else None
-        )
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-    return table.astype({column: float for column in table if table[column].dtype.kind == "i"})
+    findings = Findings(name_of(source, name))
+    table = decode(source, findings)
+    columns: dict[str, Any] = {}
+    for place, column in enumerate(table.columns, 1):
+        title = column.title or f"column {place}"
+        if title in columns:
+            raise InputError(f'{table.name}: two columns are headed "{title}". Rename or remove one.')
+        columns[title] = _numbers_or_text(table, column, findings)
+    findings.warn()
+    return pd.DataFrame(columns, copy=False)
+
+
+def _numbers_or_text(table: Table, column: Column, findings: Findings) -> np.ndarray | pd.Series:
+    if column.kind not in (Kind.NUMBER, Kind.EMPTY) or key(column.name) == "case":
+        return text_of(column)
+    values = table.numbers(column)
+    unread = np.flatnonzero(np.isnan(values) & column.cells.is_valid().to_numpy())
+    if len(unread) > np.isfinite(values).sum():
+        return text_of(column)
+    findings.leave_out(table.rows[unread], "not a number", column.title, column.texts(unread))
+    return values
+
+
+def decode_with(source: Source, profile: Profile, findings: Findings) -> Table:
+    """The table in a file, found with the help of a profile."""
+    return decode(
+        source, findings, hints=profile.tags, encoding=profile.encoding, decimal=profile.decimal, sheet=profile.sheet
+    )
+
+
+def with_timezone(profile: Profile, timezone: str | None) -> Profile:
+    """The profile, with this zone if it names none."""
+    return (
+        replace(profile, timezone=parse_timezone(timezone, "timezone"))
+        if timezone and not profile.timezone
+        else profile
+    )
 
 
 def read_sets(
-    source: Source, profile: Any = None, *, name: str = "", timezone: str | None = None, need_time: bool = True
+    source: Source,
+    profile: Profile | Mapping[str, Any] | Source | None = None,
+    *,
+    name: str = "",
+    timezone: str | None = None,
+    need_time: bool | None = True,
 ) -> pd.DataFrame:
-    """The catalogue's columns of a file in inner units, with `time` and `case`."""
-    data, name = _load(source, name)
-    columns = {}
-    for title, cells in decode_table(data, name).items():
-        column, unit = re.fullmatch(r"(.*?)(?: \[(.*)\])?", str(title)).groups()
-        if column == "time":
-            columns[column] = pd.to_datetime(cells, utc=True, format="ISO8601").dt.as_unit("us")
-        elif column == "case":
-            columns[column] = cells
-        elif quantity := describe(column):
-            columns[column] = converter(unit or "", quantity.measure, f"{name}, {title}").to_si(cells.astype(float))
-    if need_time and "time" not in columns:
-        raise InputError(f'{name}: there is no "time" column.')
-    frame = pd.DataFrame(columns)
-    return frame.sort_values("time", ignore_index=True) if need_time else frame
+    """The catalogue's columns of a file in inner units, with `time` and `case`.
+
+    With `need_time` there is one set per instant, ascending. Without, rows stay as they are and need no time. With
+    None, the first holds if the file has times. `timezone` is for times without an offset, unless the profile has one.
+    """
+    profile = with_timezone(load_profile(profile), timezone)
+    findings = Findings(name_of(source, name))
+    sets = map_sets(decode_with(source, profile, findings), profile, findings, need_time=need_time).sets
+    pa.default_memory_pool().release_unused()
+    findings.warn()
+    return sets
 
 
 def read_events(source: Source, *, name: str = "", timezone: str | None = None) -> pd.DataFrame:
-    """An event file as `time`, `kind` and `note`."""
-    table = decode_table(source, name)
-    time = pd.to_datetime(table["time"], utc=True, format="ISO8601").dt.as_unit("us")
-    return pd.DataFrame({"time": time, "kind": table["kind"], "note": table.get("note", "")}).fillna({"note": ""})
+    """An event file as `time`, `kind` and `note`, in order of time. It may have no rows."""
+    findings = Findings(name_of(source, name))
+    try:
+        table = decode(source, findings, hints=(*_KIND_WORDS, *_NOTE_WORDS))
+    except NoRowsError:
+        nothing = pd.Series([], dtype=str)
+        return pd.DataFrame({"time": as_column(np.empty(0, np.int64)), "kind": nothing, "note": nothing})
+    times, kinds = time_columns(table)[:1], _column(table, _KIND_WORDS)
+    if not times or kinds is None:
+        raise InputError(f'{table.name}: there is no "{"kind" if times else "time"}" column. Head it time,kind,note.')
+    sampler = Sampler(table, Shape("events", [], times, []), with_timezone(Profile(), timezone), findings)
+    ticks = sampler.ticks(times[0])
+    for lacking, what in ((ticks == MISSING, "readable time"), (kinds.cells.is_null().to_numpy(), "kind")):
+        if lacking.any():
+            raise InputError(f"{table.name}, row {table.rows[lacking.argmax()]}: the event has no {what}. Add one.")
+    words = [re.sub(r"[\s-]+", "_", plain(kind).casefold().rstrip(".")) for kind in text_of(kinds)]
+    events = pd.DataFrame({"time": as_column(ticks), "kind": words, "note": _notes(table)})
+    if table.code_page and not "".join([*words, *events["note"]]).isascii():
+        findings.remark(f"it is not UTF-8 and was read as {table.code_page}. Save it as UTF-8 if notes look wrong.")
+    findings.warn()
+    return events.drop_duplicates().sort_values("time", kind="stable", ignore_index=True)
+
+
+def _column(table: Table, words: tuple[str, ...]) -> Column | None:
+    return next((column for word in words for column in table.columns if key(column.name) == word), None)
+
+
+def _notes(table: Table) -> pd.Series | str:
+    """A note with commas and no quotes runs on into columns without a name."""
+    notes = _column(table, _NOTE_WORDS)
+    if notes is None:
+        return ""
+    overflow = [column.cells for column in table.columns[table.columns.index(notes) + 1 :] if not column.title]
+    joined = pc.binary_join_element_wise(notes.cells.fill_null(""), *overflow, ", ", null_handling="skip")
+    return text_of(replace(notes, cells=joined))

@@ -36,7 +36,7 @@ _SCALES: dict[str, dict[str, float]] = {
         "inhg": 3386.38864, "mmhg torr": 133.322387, "kgf/cm2 kg/cm2 kp/cm2 ksc": 98066.5,
         "mmh2o mmwc mmwg mmaq mmws mmca mmce": 9.80665, "cmh2o": 98.0665, 'inh2o inwc inwg "h2o "wc': 249.08891,
     }),
-    "W": _spelled({"w": 1, "kw kwe kwt kwth": 1e3, "mw mwe mwt mwth": 1e6, "hp shp bhp": 745.699872, "ps cv": 735.49875})
+    "W": _spelled({"w": 1, "kw kwe kwt kwth": 1e3, "mw mwe mwt mwth": 1e6, "hp shp bhp": 745.699872, "ps": 735.49875})
     | _per_time({"kj": 1e3, "mj": 1e6, "gj": 1e9, "btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU})
     | _per_time({"kcal": 4186.8, "gcal": 4.1868e9}),
     "kg/s": _per_time({"g": 1e-3, "kg": 1, "t": 1e3, "tonne": 1e3, "lb": _POUND, "lbs": _POUND, "lbm": _POUND})
