@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 import time
-import uuid
 from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
@@ -28,22 +27,6 @@ def environment(**settings):
     """This process's environment with only the given GASPATH_ settings."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("GASPATH_")}
     return kept | {f"GASPATH_{name.upper()}": str(value) for name, value in settings.items() if value is not None}
-
-
-@contextmanager
-def scratch_database(server_url):
-    """The URL of a new, empty database on a PostgreSQL server."""
-    import psycopg
-
-    name = f"gaspath_{uuid.uuid4().hex[:12]}"
-    with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-    parts = urlsplit(server_url)
-    try:
-        yield f"postgresql://{parts.netloc}/{name}" + (f"?{parts.query}" if parts.query else "")
-    finally:
-        with psycopg.connect(server_url, autocommit=True) as connection:
-            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 class Server:
@@ -90,11 +73,10 @@ class Server:
     @contextmanager
     def db(self):
         """A transaction on the server's database."""
-        from sqlalchemy.orm import Session
-
         from gaspath.cli._process import open_database
+        from gaspath.store.db import transaction
 
-        with open_database(self._config(), upgrade=False) as (_, engine), Session(engine) as session, session.begin():
+        with open_database(self._config(), upgrade=False) as (_, engine), transaction(engine) as session:
             yield session
 
     def _config(self):
@@ -136,6 +118,8 @@ def running_server(folder, *, accounts=True, embedded=False, command=(), **setti
 
     Other keywords are fields of its configuration, such as `max_rows=10`.
     """
+    from support.service import scratch_database
+
     with ExitStack() as stack:
         external = os.environ.get("GASPATH_TEST_DATABASE_URL")
         if external and not embedded and "database_url" not in settings:

@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gaspath.api.identity import over_https
 
 # The API's reference page starts itself with an inline script, and shows nothing that a user wrote.
-REFERENCE_PAGES = ("/docs", "/api/docs")
+REFERENCE_PAGE = "/api/docs"
 POLICY = (
     "default-src 'self'; script-src 'self' {scripts}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "font-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
@@ -39,7 +39,7 @@ class SecurityHeaders:
 
 
 def _headers(request: HTTPConnection) -> dict[str, str]:
-    scripts = ["'unsafe-inline'"] if request.scope["path"] in REFERENCE_PAGES else request.app.state.script_hashes
+    scripts = ["'unsafe-inline'"] if request.scope["path"] == REFERENCE_PAGE else request.app.state.script_hashes
     headers = FIXED | {"Content-Security-Policy": POLICY.format(scripts=" ".join(scripts))}
     if over_https(request):
         headers["Strict-Transport-Security"] = "max-age=31536000"

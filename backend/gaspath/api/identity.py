@@ -12,6 +12,7 @@ from gaspath.store import logins
 from gaspath.store.access import use_token
 from gaspath.store.audit import record
 from gaspath.store.config import ROLES, Role
+from gaspath.store.db import transaction
 from gaspath.store.tables.access import User
 
 COOKIE = "gaspath_session"
@@ -69,7 +70,7 @@ def bearer_secret(request: HTTPConnection) -> str | None:
 def identify(request: HTTPConnection) -> Principal | None:
     """Look the request's credentials up in the database."""
     state = request.app.state
-    with Session(state.engine) as db, db.begin():
+    with transaction(state.engine) as db:
         if (secret := bearer_secret(request)) is not None:
             token = use_token(db, secret)
             return token and Principal(f"token:{token.name}", token.role, "token")

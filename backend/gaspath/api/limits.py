@@ -1,17 +1,17 @@
 """Limits on the size, nesting and rate of requests."""
 
 import math
-import time
-from http import HTTPStatus
+from time import monotonic
 
 import numpy as np
 from fastapi import HTTPException
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gaspath.api.identity import caller
+from gaspath.api.problems import problem
 from gaspath.store.config import MEGABYTE, Config
 
 ANONYMOUS_BYTES = 64 * 1024
@@ -21,9 +21,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 def refusal(error: HTTPException) -> Response:
     """The problem document for a request that is turned away before it reaches a route."""
-    status = HTTPStatus(error.status_code)
-    body = {"type": "about:blank", "title": status.phrase, "status": status.value, "detail": error.detail}
-    return JSONResponse(body, status, error.headers, media_type="application/problem+json")
+    return problem(error.status_code, error.detail, error.headers)
 
 
 class RateLimit:
@@ -31,10 +29,10 @@ class RateLimit:
 
     def __init__(self) -> None:
         self.full_at: dict[str, float] = {}
-        self.swept_at = time.monotonic()
+        self.swept_at = monotonic()
 
     def spend(self, key: str, config: Config) -> None:
-        now = time.monotonic()
+        now = monotonic()
         if now - self.swept_at > 60:
             self.full_at = {other: moment for other, moment in self.full_at.items() if moment > now}
             self.swept_at = now

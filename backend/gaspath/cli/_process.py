@@ -1,14 +1,17 @@
 """What the commands that use the database share: options, logs, signals and the connection."""
 
+import errno
 import json
 import logging
+import os
 import signal
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import IO, Annotated
 
 import psycopg
 import typer
@@ -18,7 +21,7 @@ from sqlalchemy.orm import Session
 
 from gaspath.errors import GaspathError, InputError
 from gaspath.store.config import Config, load_config
-from gaspath.store.db import make_engine, migrate
+from gaspath.store.db import make_engine, migrate, transaction
 from gaspath.store.embedded import database_url
 
 DataDir = Annotated[Path | None, typer.Option(help="The folder of the embedded database.", show_default=False)]
@@ -84,7 +87,7 @@ def open_database(config: Config, *, upgrade: bool = True, create: bool = True) 
     if not create and not config.database_url and not (config.data_dir / "postgres").exists():
         raise InputError(f"{config.data_dir}: there is no database here. Give --data-dir or GASPATH_DATABASE_URL.")
     with database_url(config) as url:
-        engine = make_engine(url)
+        engine = make_engine(url, config.pool_size)
         try:
             if upgrade:
                 migrate(engine)
@@ -96,7 +99,28 @@ def open_database(config: Config, *, upgrade: bool = True, create: bool = True) 
 
 
 @contextmanager
-def transaction(data_dir: Path | None, *, create: bool = False) -> Iterator[Session]:
+def administering(data_dir: Path | None, *, create: bool = False) -> Iterator[Session]:
     """One transaction of an administrative command."""
-    with open_database(load_config(data_dir=data_dir), create=create) as (_, engine), Session(engine) as db, db.begin():
+    with open_database(load_config(data_dir=data_dir), create=create) as (_, engine), transaction(engine) as db:
         yield db
+
+
+@contextmanager
+def new_archive(path: Path) -> Iterator[IO[bytes]]:
+    """A file that only its owner can read, and that takes its name once it is whole."""
+    if not path.parent.is_dir() or (path.exists() and not path.is_file()):
+        raise InputError(f"{path}: give the name of a file in a folder that exists.")
+    target = path.resolve()
+    descriptor, draft = tempfile.mkstemp(dir=target.parent, prefix=".gaspath-", suffix=".part")
+    try:
+        with os.fdopen(descriptor, "wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(descriptor)
+        Path(draft).replace(target)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        raise GaspathError(f"{path}: the disk is full, and nothing was written. Free some space.") from None
+    finally:
+        Path(draft).unlink(missing_ok=True)

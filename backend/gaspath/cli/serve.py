@@ -15,7 +15,6 @@ import typer
 import uvicorn
 from fastapi import FastAPI
 from sqlalchemy import Engine
-from sqlalchemy.orm import Session
 
 from gaspath.api.app import create_app
 from gaspath.api.dashboard import mount_dashboard
@@ -25,6 +24,7 @@ from gaspath.cli.worker import working
 from gaspath.errors import GaspathError, InputError
 from gaspath.store import access, logins
 from gaspath.store.config import Config, is_loopback, load_config
+from gaspath.store.db import transaction
 from gaspath_ui import create_dashboard
 
 log = logging.getLogger(__name__)
@@ -105,14 +105,14 @@ def _address(config: Config, port: int) -> str:
 
 
 def _greeting(engine: Engine, address: str) -> str:
-    with Session(engine) as db, db.begin():
+    with transaction(engine) as db:
         code = logins.issue_setup_code(db)
     first_admin = f"\nCreate the first admin at {address}/login?code={code}" if code else ""
     return f"gaspath is serving at {address}{first_admin}"
 
 
 def _open_demo(app: FastAPI, address: str) -> str:
-    with Session(app.state.engine) as db, db.begin():
+    with transaction(app.state.engine) as db:
         user = access.find_user(db, DEMO_USER) or access.create_user(db, DEMO_USER, "admin", None)
         user.disabled = False
     app.state.demo_entry = entry = DemoEntry(DEMO_USER, secrets.token_hex(16))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gaspath.cli._process import ACTOR, DataDir, transaction
+from gaspath.cli._process import ACTOR, DataDir, administering
 from gaspath.errors import InputError
 from gaspath.store import access
 from gaspath.store.audit import record
@@ -23,7 +23,7 @@ def create(
     data_dir: DataDir = None,
 ) -> None:
     """Print a new API token, and nothing else."""
-    with transaction(data_dir, create=True) as db:
+    with administering(data_dir, create=True) as db:
         token, secret = access.create_token(db, name, role, days or None)
         record(db, ACTOR, "token.create", token.name, id=token.id, role=role, days=days or None)
     print(secret)
@@ -33,7 +33,7 @@ def create(
 def list_tokens(data_dir: DataDir = None) -> None:
     """Print the tokens as CSV, without their secrets."""
     table = csv.writer(sys.stdout, lineterminator="\n")
-    with transaction(data_dir) as db:
+    with administering(data_dir) as db:
         table.writerow(["id", "name", "role", "state", "expires"])
         for token in access.list_tokens(db):
             expires = token.expires_at and token.expires_at.date()
@@ -43,7 +43,7 @@ def list_tokens(data_dir: DataDir = None) -> None:
 @command.command()
 def revoke(which: Annotated[str, typer.Argument(help="A token's name or id.")], data_dir: DataDir = None) -> None:
     """End a token at once."""
-    with transaction(data_dir) as db:
+    with administering(data_dir) as db:
         active = [token for token in access.list_tokens(db) if access.token_state(token) == "active"]
         found = [token for token in active if str(token.id) == which] or [t for t in active if t.name == which]
         if len(found) != 1:

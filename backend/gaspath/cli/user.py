@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from sqlalchemy.orm import Session
 
-from gaspath.cli._process import ACTOR, DataDir, transaction
+from gaspath.cli._process import ACTOR, DataDir, administering
 from gaspath.errors import unknown
 from gaspath.store import access, logins
 from gaspath.store.audit import record
@@ -32,7 +32,7 @@ def _named(db: Session, name: str) -> User:
 
 
 def _update(data_dir: Path | None, name: str, **changes: Any) -> None:
-    with transaction(data_dir) as db:
+    with administering(data_dir) as db:
         user = _named(db, name)
         access.change_user(db, user, **changes)
         record(db, ACTOR, "user.update", user.name, **changes)
@@ -42,7 +42,7 @@ def _update(data_dir: Path | None, name: str, **changes: Any) -> None:
 def create(name: str, role: Annotated[Role, typer.Option(help="What they may do.")], data_dir: DataDir = None) -> None:
     """Add a user. The password is asked for, or read from standard input."""
     password = _ask_password()
-    with transaction(data_dir, create=True) as db:
+    with administering(data_dir, create=True) as db:
         record(db, ACTOR, "user.create", access.create_user(db, name, role, password).name, role=role)
 
 
@@ -50,7 +50,7 @@ def create(name: str, role: Annotated[Role, typer.Option(help="What they may do.
 def list_users(data_dir: DataDir = None) -> None:
     """Print the users as CSV."""
     table = csv.writer(sys.stdout, lineterminator="\n")
-    with transaction(data_dir) as db:
+    with administering(data_dir) as db:
         table.writerow(["name", "role", "state"])
         table.writerows([u.name, u.role, "disabled" if u.disabled else "active"] for u in access.list_users(db))
 
@@ -59,7 +59,7 @@ def list_users(data_dir: DataDir = None) -> None:
 def set_password(name: str, data_dir: DataDir = None) -> None:
     """Set a new password, end the user's sessions and lift the throttle on their name."""
     password = _ask_password()
-    with transaction(data_dir) as db:
+    with administering(data_dir) as db:
         user = _named(db, name)
         access.change_user(db, user, password=password)
         logins.forgive_attempts(db, user.name)
@@ -87,7 +87,7 @@ def enable(name: str, data_dir: DataDir = None) -> None:
 @command.command()
 def remove(name: str, data_dir: DataDir = None) -> None:
     """Delete a user. Their name stays on what they entered."""
-    with transaction(data_dir) as db:
+    with administering(data_dir) as db:
         user = _named(db, name)
         access.remove_user(db, user)
         record(db, ACTOR, "user.delete", user.name)

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from pydantic_core import to_jsonable_python
-from sqlalchemy import func, or_, select
+from sqlalchemy import Select, or_, select
 from sqlalchemy.orm import Session
 
 from gaspath.store.tables.access import AuditEntry
@@ -16,15 +16,12 @@ def record(db: Session, actor: str, action: str, target: object = "", /, **detai
     db.add(AuditEntry(actor=actor, action=action, target=str(target), detail=plain))
 
 
-def search(
-    db: Session, words: str, start: datetime | None, end: datetime | None, limit: int, offset: int
-) -> tuple[list[AuditEntry], int]:
-    """A page of the entries whose actor, action or target hold each of the words, newest first, and their total."""
+def matching(words: str, start: datetime | None, end: datetime | None) -> Select[AuditEntry]:
+    """The entries whose actor, action or target hold each of the words, newest first."""
     columns = (AuditEntry.actor, AuditEntry.action, AuditEntry.target)
     wanted = [or_(*(column.icontains(word, autoescape=True) for column in columns)) for word in words.split()]
     if start:
         wanted.append(AuditEntry.time >= start)
     if end:
         wanted.append(AuditEntry.time <= end)
-    page = select(AuditEntry).where(*wanted).order_by(AuditEntry.id.desc()).limit(limit).offset(offset)
-    return list(db.scalars(page)), db.scalar(select(func.count(AuditEntry.id)).where(*wanted)) or 0
+    return select(AuditEntry).where(*wanted).order_by(AuditEntry.id.desc())

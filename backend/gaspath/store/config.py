@@ -1,6 +1,7 @@
 """How this installation is set up. Every field is also an environment variable: `port` is `GASPATH_PORT`."""
 
 import ipaddress
+import re
 from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
@@ -44,7 +45,7 @@ class Config(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
-    public_url: str | None = Field(None, pattern=r"^https?://[^/\s]+/?$")
+    public_url: str | None = None
     trusted_proxies: str = "127.0.0.1,::1"
     tls_certificate: FilePath | None = None
     tls_key: FilePath | None = None
@@ -88,7 +89,9 @@ class Config(BaseSettings):
 
     @field_validator("public_url")
     @classmethod
-    def _without_slash(cls, url: str | None) -> str | None:
+    def _as_origin(cls, url: str | None) -> str | None:
+        if url and not re.fullmatch(r"https?://[^/\s]+/?", url):
+            raise ValueError("expected an address such as https://gaspath.example, with no path")
         return url and url.rstrip("/")
 
     @model_validator(mode="after")

@@ -7,12 +7,13 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
-from gaspath.api.deps import Db
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from sqlalchemy.orm import Session
 
 from gaspath.api.access import Principal, Public, Viewer, audit
+from gaspath.api.deps import Db
 from gaspath.api.identity import COOKIE, address, log_in, set_session_cookie
+from gaspath.api.schemas import Incoming, Outgoing
 from gaspath.store import access, logins
 from gaspath.store.audit import record
 from gaspath.store.config import Role, is_loopback
@@ -25,7 +26,7 @@ Theme = Literal["auto", "light", "dark"]
 Typed = Annotated[str, Field(max_length=access.PASSWORD_LENGTHS[-1])]
 
 
-class Me(BaseModel):
+class Me(Outgoing):
     name: str
     role: Role
     kind: Literal["user", "token"]
@@ -34,14 +35,14 @@ class Me(BaseModel):
     has_password: bool
 
 
-class AuthState(BaseModel):
+class AuthState(Outgoing):
     needs_setup: bool = Field(description="No admin exists yet.")
     oidc: str | None = Field(description="The label of the company login, if there is one.")
     demo: bool
     user: Me | None
 
 
-class Credentials(BaseModel):
+class Credentials(Incoming):
     name: Typed
     password: Typed
 
@@ -50,14 +51,12 @@ class FirstAdmin(Credentials):
     code: Typed = Field(description="The set-up code that `gaspath serve` printed.")
 
 
-class Preferences(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class Preferences(Incoming):
     unit_system: UnitSystem | None = None
     theme: Theme | None = None
 
 
-class PasswordChange(BaseModel):
+class PasswordChange(Incoming):
     current: Typed
     new: Typed
 
@@ -92,7 +91,7 @@ def _user_with_password(db: Session, request: Request, name: str, password: str)
 
 
 @router.get("/auth/state")
-def auth_state(request: Request, db: Db, who: Public) -> AuthState:
+def auth_state(who: Public, request: Request, db: Db) -> AuthState:
     """What a login page needs to know."""
     config, demo = request.app.state.config, request.app.state.demo_entry is not None
     return AuthState(
@@ -104,7 +103,7 @@ def auth_state(request: Request, db: Db, who: Public) -> AuthState:
 
 
 @router.post("/auth/setup")
-def set_up_first_admin(body: FirstAdmin, request: Request, response: Response, db: Db, _: Public) -> Me:
+def set_up_first_admin(_: Public, body: FirstAdmin, request: Request, response: Response, db: Db) -> Me:
     """Make the first admin, and log them in."""
     if access.admins(db):
         raise HTTPException(409, "There is already an admin. Log in instead.")
@@ -113,31 +112,28 @@ def set_up_first_admin(body: FirstAdmin, request: Request, response: Response, d
     user = access.create_user(db, body.name, "admin", body.password)
     record(db, user.name, "user.create", user.name, role="admin")
     who = log_in(db, user, request, response, "set-up")
-    db.commit()
     return _me(who)
 
 
 @router.post("/auth/login")
-def login(body: Credentials, request: Request, response: Response, db: Db, _: Public) -> Me:
+def login(_: Public, body: Credentials, request: Request, response: Response, db: Db) -> Me:
     """Trade a name and password for a session cookie."""
     user = _user_with_password(db, request, body.name, body.password)
     if user is None:
         raise HTTPException(401, "The name or the password is wrong.")
     who = log_in(db, user, request, response, "password")
-    db.commit()
     return _me(who)
 
 
 @router.post("/auth/logout", status_code=204)
-def logout(request: Request, response: Response, db: Db, _: Public) -> None:
+def logout(_: Public, request: Request, response: Response, db: Db) -> None:
     """End this browser's session."""
     logins.end_session(db, request.cookies.get(COOKIE, ""))
-    db.commit()
     response.delete_cookie(COOKIE)
 
 
 @router.get("/auth/enter", include_in_schema=False)
-def enter_demo(request: Request, db: Db, _: Public, key: str = "") -> RedirectResponse:
+def enter_demo(_: Public, request: Request, db: Db, key: str = "") -> RedirectResponse:
     """The link that `gaspath demo` prints."""
     entry = request.app.state.demo_entry
     forwarded = any(header in request.headers for header in ("forwarded", "x-forwarded-for", "x-real-ip"))
@@ -148,7 +144,6 @@ def enter_demo(request: Request, db: Db, _: Public, key: str = "") -> RedirectRe
         raise HTTPException(403, "This link is from an earlier run. Use the one that `gaspath demo` printed last.")
     response = RedirectResponse("/", 303)
     log_in(db, user, request, response, "demo link")
-    db.commit()
     return response
 
 
@@ -159,17 +154,16 @@ async def get_me(who: Viewer) -> Me:
 
 
 @router.patch("/me")
-def set_preferences(body: Preferences, db: Db, who: Viewer) -> Me:
+def set_preferences(who: Viewer, body: Preferences, db: Db) -> Me:
     """Choose a unit system or a theme."""
     user = _account(db, who)
     user.unit_system = body.unit_system or user.unit_system
     user.theme = body.theme or user.theme
-    db.commit()
     return _me(Principal.of(user))
 
 
 @router.put("/me/password", status_code=204)
-def change_password(body: PasswordChange, request: Request, response: Response, db: Db, who: Viewer) -> None:
+def change_password(who: Viewer, body: PasswordChange, request: Request, response: Response, db: Db) -> None:
     """Change one's own password. Every other session of this user ends."""
     if not _account(db, who).has_password:
         raise HTTPException(409, "This account has no password here.")
@@ -179,4 +173,3 @@ def change_password(body: PasswordChange, request: Request, response: Response, 
     access.change_user(db, user, password=body.new)
     set_session_cookie(db, user, request, response)
     audit(db, who, "user.password", user.name)
-    db.commit()

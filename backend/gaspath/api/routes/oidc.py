@@ -6,10 +6,10 @@ from urllib.parse import quote, unquote
 
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import RedirectResponse
-from gaspath.api.deps import Db
 
 from gaspath.api import oidc
 from gaspath.api.access import Public
+from gaspath.api.deps import Db
 from gaspath.api.identity import log_in, over_https
 from gaspath.store.config import Config
 
@@ -63,6 +63,5 @@ def finish_company_login(request: Request, db: Db, _: Public, state: str = "", c
         log_in(db, user, request, response, "company login")
     else:
         response = _back_to_login("not_admitted")
-    db.commit()
     response.delete_cookie(ATTEMPT_COOKIE)
     return response

@@ -1,13 +1,14 @@
 """API tokens, as an admin manages them."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from fastapi import APIRouter, HTTPException, Path
-from gaspath.api.deps import Db
-from pydantic import BaseModel, ConfigDict, Field
+from fastapi import APIRouter, HTTPException
+from pydantic import Field
 
 from gaspath.api.access import Admin, audit
+from gaspath.api.deps import Db, RowId
+from gaspath.api.schemas import Incoming, Items, Outgoing
 from gaspath.store import access
 from gaspath.store.config import Role
 from gaspath.store.tables.access import Token
@@ -15,7 +16,7 @@ from gaspath.store.tables.access import Token
 router = APIRouter(prefix="/tokens", tags=["access"])
 
 
-class TokenInfo(BaseModel):
+class TokenInfo(Outgoing):
     id: int
     name: str
     role: Role
@@ -25,13 +26,7 @@ class TokenInfo(BaseModel):
     last_used_at: datetime | None
 
 
-class Tokens(BaseModel):
-    items: list[TokenInfo]
-
-
-class NewToken(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class NewToken(Incoming):
     name: str
     role: Role
     days: int | None = Field(access.TOKEN_DAYS, ge=1, le=access.LONGEST_TOKEN_DAYS, description="null: no expiry.")
@@ -47,26 +42,24 @@ def _described(token: Token) -> dict[str, Any]:
 
 
 @router.get("")
-def list_tokens(db: Db, _: Admin) -> Tokens:
+def list_tokens(_: Admin, db: Db) -> Items[TokenInfo]:
     """Every token, newest first, without its secret."""
-    return Tokens(items=[TokenInfo(**_described(token)) for token in access.list_tokens(db)])
+    return Items[TokenInfo](items=[TokenInfo(**_described(token)) for token in access.list_tokens(db)])
 
 
 @router.post("", status_code=201)
-def create_token(body: NewToken, db: Db, who: Admin) -> IssuedToken:
+def create_token(who: Admin, body: NewToken, db: Db) -> IssuedToken:
     """Issue a token."""
     token, secret = access.create_token(db, body.name, body.role, body.days)
     audit(db, who, "token.create", token.name, id=token.id, role=token.role, days=body.days)
-    db.commit()
     return IssuedToken(**_described(token), secret=secret)
 
 
 @router.delete("/{token_id}", status_code=204)
-def revoke_token(token_id: Annotated[int, Path(ge=1, lt=2**53)], db: Db, who: Admin) -> None:
+def revoke_token(who: Admin, token_id: RowId, db: Db) -> None:
     """Revoke a token at once."""
     token = db.get(Token, token_id)
     if token is None:
         raise HTTPException(404, "There is no token with this number.")
     access.revoke_token(token)
     audit(db, who, "token.revoke", token.name, id=token.id)
-    db.commit()

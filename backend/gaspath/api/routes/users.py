@@ -4,11 +4,12 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException
-from gaspath.api.deps import Db
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from sqlalchemy.orm import Session
 
 from gaspath.api.access import Admin, audit
+from gaspath.api.deps import Db
+from gaspath.api.schemas import Incoming, Items, Outgoing
 from gaspath.store import access, logins
 from gaspath.store.config import Role
 from gaspath.store.tables.access import User
@@ -18,9 +19,7 @@ router = APIRouter(prefix="/users", tags=["access"])
 Password = Annotated[str, Field(description="At least 10 characters.")]
 
 
-class Account(BaseModel):
-    model_config = ConfigDict(from_attributes=True)
-
+class Account(Outgoing):
     name: str
     role: Role
     disabled: bool
@@ -30,21 +29,13 @@ class Account(BaseModel):
     last_login_at: datetime | None
 
 
-class Accounts(BaseModel):
-    items: list[Account]
-
-
-class NewAccount(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class NewAccount(Incoming):
     name: str
     role: Role
     password: Password
 
 
-class AccountChange(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class AccountChange(Incoming):
     role: Role | None = None
     disabled: bool | None = None
     password: Password | None = None
@@ -58,22 +49,21 @@ def _named(db: Session, name: str) -> User:
 
 
 @router.get("")
-def list_users(db: Db, _: Admin) -> Accounts:
+def list_users(_: Admin, db: Db) -> Items[Account]:
     """Every account, by name."""
-    return Accounts(items=[Account.model_validate(user) for user in access.list_users(db)])
+    return Items[Account](items=[Account.model_validate(user) for user in access.list_users(db)])
 
 
 @router.post("", status_code=201)
-def create_user(body: NewAccount, db: Db, who: Admin) -> Account:
+def create_user(who: Admin, body: NewAccount, db: Db) -> Account:
     """Add an account with a password."""
     user = access.create_user(db, body.name, body.role, body.password)
     audit(db, who, "user.create", user.name, role=user.role)
-    db.commit()
     return Account.model_validate(user)
 
 
 @router.patch("/{name}")
-def change_user(name: str, body: AccountChange, db: Db, who: Admin) -> Account:
+def change_user(who: Admin, name: str, body: AccountChange, db: Db) -> Account:
     """Change a role, disable or enable an account, or set its password. The last admin stays one."""
     user = _named(db, name)
     access.change_user(db, user, role=body.role, disabled=body.disabled, password=body.password)
@@ -82,23 +72,20 @@ def change_user(name: str, body: AccountChange, db: Db, who: Admin) -> Account:
     if body.password is not None:
         logins.forgive_attempts(db, user.name)
         audit(db, who, "user.password", user.name)
-    db.commit()
     return Account.model_validate(user)
 
 
 @router.delete("/{name}", status_code=204)
-def remove_user(name: str, db: Db, who: Admin) -> None:
+def remove_user(who: Admin, name: str, db: Db) -> None:
     """Delete an account. Its name stays on what it entered."""
     user = _named(db, name)
     access.remove_user(db, user)
     audit(db, who, "user.delete", user.name)
-    db.commit()
 
 
 @router.delete("/{name}/sessions", status_code=204)
-def end_sessions(name: str, db: Db, who: Admin) -> None:
+def end_sessions(who: Admin, name: str, db: Db) -> None:
     """Log a user out everywhere."""
     user = _named(db, name)
     access.end_sessions(db, user)
     audit(db, who, "user.logout", user.name)
-    db.commit()
