@@ -24,6 +24,7 @@ class Limits(BaseModel):
     hot_margin: float = Field(50, gt=0, le=500, description="K above the learned peak exhaust temperature")
     slow_margin: float = Field(25, gt=0, le=500, description="% above the learned time from fuel on to idle")
     exhaust_limit: float | None = Field(None, ge=100, le=1200, description="The maker's limit for a start, degC")
+    rated_speed: float | None = Field(None, ge=100, le=600_000, description="rpm, in place of the design point's NGG")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Score:
     findings: list[Finding]
     expected: pd.DataFrame | None = None
     deviations: dict[str, float] | None = None
+    by_network: bool = False
     extrapolated: bool = False
 
     @property
@@ -53,12 +55,8 @@ def typical_course(learned: LearnedStart, fuel_on: float | None) -> pd.DataFrame
     return typical.assign(t=typical["t"] + (-typical["t"].iloc[0] if fuel_on is None else fuel_on))
 
 
-def _expected(recording: pd.DataFrame, course: Course, learned: LearnedStart) -> tuple[pd.DataFrame, bool]:
-    """The network's free run on this start's fuel and ambient; where it lacks a channel, the mean good start."""
-    network = learned.network
-    if network is None or any(channel.name not in recording for channel in network.inputs + network.outputs):
-        typical = typical_course(learned, course.fuel_on)
-        return typical.loc[typical["t"].between(0, course.end), typical.columns.intersection(["t", *OUTPUTS])], False
+def _free_run(recording: pd.DataFrame, course: Course, network: narx.Model) -> tuple[pd.DataFrame, bool]:
+    """What the learned engine does with this start's fuel and ambient, and whether that is beyond what it was taught."""
     inputs, outputs = ([channel.name for channel in channels] for channels in (network.inputs, network.outputs))
     run = as_run(recording, course.end, network.period, inputs, outputs)
     prediction = narx.predict(network, run)
@@ -120,5 +118,12 @@ def score_start(recording: pd.DataFrame, rated_speed: float, learned: LearnedSta
     findings = [finding for finding in found if finding]
     if learned is None or course.fuel_on is None:
         return Score(course, findings)
-    expected, extrapolated = _expected(recording, course, learned)
-    return Score(course, findings, expected, _deviations(recording, expected, learned.idle_speed), extrapolated)
+    network = learned.network
+    if network and all(channel.name in recording for channel in network.inputs + network.outputs):
+        expected, extrapolated = _free_run(recording, course, network)
+        return Score(
+            course, findings, expected, _deviations(recording, expected, learned.idle_speed), True, extrapolated
+        )
+    typical = typical_course(learned, course.fuel_on)
+    expected = typical[typical["t"].between(0, course.end)]
+    return Score(course, findings, expected, _deviations(recording, expected, learned.idle_speed))
