@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gaspath.ingest.decoding.table import Column
-from gaspath.ingest.decoding.words import key
+from gaspath.ingest.decoding.words import key, plain
 from gaspath.ingest.findings import Question
 
 _FLAG = re.compile(
@@ -47,7 +47,7 @@ def good_cells(column: Column, flags: list[Column], stated: str | None, where: s
         good_codes = {_code(stated)}
     else:
         good_codes = _good_codes(kinds[column], set(kinds.values()), codes, f'{where}, column "{column.title}"')
-    verdicts = [_is_good(text, kinds[column], good_codes, stated) for text in texts.to_pylist()]
+    verdicts = [_is_good(plain(text), kinds[column], good_codes, stated) for text in texts.to_pylist()]
     return np.array([*verdicts, True])[pc.index_in(column.cells, texts).fill_null(len(texts)).to_numpy()]
 
 

@@ -1,5 +1,6 @@
 """A decoded table: named columns of text, with the file's row numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -249,13 +250,18 @@ def _dated(table: Table, date: str | None) -> Table:
     hours = any(
         c.kind is Kind.CLOCK or key(c.name) in ("hour", "ora", "hora", "heure", "stunde") for c in table.columns
     )
-    if not date or not hours or any(column.kind is Kind.DATE for column in table.columns):
+    if not date or not hours or any(map(_holds_dates, table.columns)):
         return table
     cells = pa.chunked_array([pa.array([date]), pa.nulls(len(table.rows) - 1, pa.string())])
     place = next((j for j, c in enumerate(table.columns) if c.kind is Kind.CLOCK or is_time_word(c.title)), 0)
     return replace(
         table, columns=[*table.columns[:place], Column("Date", "Date", "", (), cells), *table.columns[place:]]
     )
+
+
+def _holds_dates(column: Column) -> bool:
+    serials = column.kind is Kind.NUMBER and is_time_word(column.title) and re.match(r"\d{5}", column.sample[0])
+    return column.kind is Kind.DATE or bool(serials)
 
 
 def _style(table: Table, separator: str) -> NumberStyle:

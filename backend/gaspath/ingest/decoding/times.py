@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from gaspath.errors import InputError
 from gaspath.ingest.decoding.table import Column, Table
-from gaspath.ingest.decoding.words import MOMENT, Kind, key, plain
+from gaspath.ingest.decoding.words import MOMENT, MONTHS, Kind, key, plain
 from gaspath.ingest.findings import Question
 
 SECOND = 1_000_000
@@ -20,14 +20,6 @@ MISSING = np.iinfo(np.int64).min
 _EARLIEST, _LATEST = -20 * 365 * DAY, 230 * 365 * DAY
 _SPREADSHEET_EPOCH = 25569
 
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        ("jan gen ene", "feb fev fév", "mar mär mrz mrt", "apr avr abr", "may mai mag mei", "jun giu juin",
-         "jul lug juil", "aug ago aoû aou", "sep set", "oct okt ott out", "nov", "dec dez dic déc"), 1
-    )
-    for name in names.split()
-}  # fmt: skip
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "jst": 9}
 _ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 
@@ -137,7 +129,7 @@ def _digits(text: str) -> float:
 
 
 def _month(text: str) -> float:
-    return _MONTHS.get(text[:4], _MONTHS.get(text[:3], _digits(text)))
+    return MONTHS.get(text[:4], MONTHS.get(text[:3], _digits(text)))
 
 
 def _offset(zone: str) -> float:

@@ -8,8 +8,17 @@ from functools import lru_cache
 from gaspath.quantities import CATALOGUE, describe
 from gaspath.quantities.units import is_unit
 
+MONTHS = {
+    name: number
+    for number, names in enumerate(
+        ("jan gen ene", "feb fev fév", "mar mär mrz mrt", "apr avr abr", "may mai mag mei", "jun giu juin",
+         "jul lug juil", "aug ago aoû aou", "sep set", "oct okt ott out", "nov", "dec dez dic déc"), 1
+    )
+    for name in names.split()
+}  # fmt: skip
+
 # These patterns are read by both Python and Arrow. They are matched against lower-case text.
-_MONTH = r"[a-zäéû]{3,10}\.?"
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-zéû]{{0,7}}\.?"
 DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[,.]? )?"
     rf"(?P<first>\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?[-/. 年]{{1,2}}(?P<second>\d{{1,2}}|{_MONTH})(?:st|nd|rd|th)?"
