@@ -52,7 +52,7 @@ def remaining_life(failed: pd.DataFrame, running: pd.DataFrame, unit: str, age: 
     horizon = max(float(lives.min()), typical / 2)
     estimated, truth = _held_out(past, typical, horizon)
     estimates = _Predictor(past, typical, horizon).predict(present, every=None)
-    bounds = np.array([_interval(estimate, estimated, truth) for estimate in estimates])
+    bounds = np.array([_interval(estimate, estimated, truth, len(past)) for estimate in estimates])
     result = pd.DataFrame({unit: [history.name for history in present], "remaining": estimates})
     result["low"], result["high"] = np.minimum(bounds[:, 0], estimates), np.maximum(bounds[:, 1], estimates)
     result["note"] = [_note(h, e, horizon, past) for h, e in zip(present, estimates, strict=True)]
@@ -159,10 +159,11 @@ def _held_out(failed: list[_History], typical: float, horizon: float) -> tuple[n
     return np.concatenate(estimated), np.concatenate(truth)
 
 
-def _interval(estimate: float, estimated: np.ndarray, truth: np.ndarray) -> np.ndarray:
+def _interval(estimate: float, estimated: np.ndarray, truth: np.ndarray, units: int) -> np.ndarray:
     """The 5 and 95 % points of the true remaining life where a held-out estimate was about the same."""
     alike = np.argsort(np.abs(estimated - estimate))[: max(30, len(estimated) // 20)]
-    return np.maximum(estimate + np.quantile(truth[alike] - estimated[alike], [0.05, 0.95]), 0)
+    tail = max(0.05 - 0.5 / units, 0)  # a few units seldom show how far out the next one can lie
+    return np.maximum(estimate + np.quantile(truth[alike] - estimated[alike], [tail, 1 - tail]), 0)
 
 
 def _note(history: _History, estimate: float, horizon: float, failed: list[_History]) -> str:

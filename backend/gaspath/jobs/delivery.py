@@ -20,7 +20,9 @@ def announce(db: Session, alert: AlertRow, text: str) -> None:
     """Queue the alert for every channel that takes its severity, in the transaction that raises it."""
     unit = db.get(UnitRow, alert.unit_id) if alert.unit_id else None
     title = f"{unit.name}{' (simulated)' * unit.simulated}: {alert.title}" if unit else alert.title
-    for channel in db.scalars(select(ChannelRow).where(ChannelRow.least_severity.in_(("warning", alert.severity)))).all():
+    for channel in db.scalars(
+        select(ChannelRow).where(ChannelRow.least_severity.in_(("warning", alert.severity)))
+    ).all():
         post(db, channel, title, text, alert.severity)
 
 

@@ -18,7 +18,7 @@ def _channel(url: str) -> Any:
         channel = None
     if channel is None:
         raise InputError(
-            "this is not an address that alerts can go to. Mail is mailtos://user:password@host?to=name@example.com, "
+            "This is not an address that alerts can go to. Mail is mailtos://user:password@host?to=name@example.com, "
             "and a webhook is jsons://host/path."
         )
     return channel

@@ -69,7 +69,12 @@ class AlertRules(Outgoing):
 def _show(alert: AlertRow, unit: UnitRow | None) -> Alert:
     shown = Alert.model_validate(alert)
     if unit:
-        shown.unit, shown.unit_name, shown.timezone, shown.simulated = unit.slug, unit.name, unit.timezone, unit.simulated
+        shown.unit, shown.unit_name, shown.timezone, shown.simulated = (
+            unit.slug,
+            unit.name,
+            unit.timezone,
+            unit.simulated,
+        )
     return shown
 
 
