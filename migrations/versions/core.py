@@ -272,7 +272,7 @@ def upgrade() -> None:
         sa.Column("result_columns", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.Column("result_time", sa.DateTime(timezone=True), nullable=True),
         sa.Column("accepted_time", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("stale_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("stale_after", sa.Interval(), nullable=True),
         sa.Column("verdict", sa.Text(), nullable=True),
         sa.Column("lpi", sa.Double(), nullable=True),
         sa.Column("figures", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False),

@@ -1,6 +1,6 @@
 """The present state of each unit, kept ready so that an overview reads no history."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import BigInteger
@@ -20,7 +20,7 @@ class StateRow(Base):
     result_columns: Mapped[list[str]] = mapped_column(default=list)
     result_time: Mapped[datetime | None]
     accepted_time: Mapped[datetime | None]
-    stale_at: Mapped[datetime | None]
+    stale_after: Mapped[timedelta | None]
     verdict: Mapped[str | None]
     lpi: Mapped[float | None]
     figures: Mapped[dict[str, Any]] = mapped_column(default=dict)
