@@ -46,9 +46,9 @@ def test_it_runs_with_programs_and_data_under_a_private_home_with_an_awkward_pat
     home = tmp_path / "the plant's home, été"
     home.mkdir(mode=0o700)
     for part in (postgres.PROGRAMS, postgres.LIBRARIES):
-        if (source := postgres._installed() / part).exists():
+        if (source := postgres.installed() / part).exists():
             shutil.copytree(source, home / "checkout" / part, ignore=shutil.ignore_patterns("include", "*.a"))
-    monkeypatch.setattr(postgres, "_installed", lambda: home / "checkout")
+    monkeypatch.setattr(postgres, "installed", lambda: home / "checkout")
     others = [home, home / "checkout", *home.parents]
     before = ownership(*others)
     with embedded_database(home / ("long " * 30).strip() / "data") as url:
@@ -67,8 +67,8 @@ from gaspath.store import postgres
 from gaspath.store.embedded import embedded_database
 home = pathlib.Path(sys.argv[1])
 for part in (postgres.PROGRAMS, postgres.LIBRARIES):
-    shutil.copytree(postgres._installed() / part, home / part, ignore=shutil.ignore_patterns("include", "*.a"))
-postgres._installed = lambda: home
+    shutil.copytree(postgres.installed() / part, home / part, ignore=shutil.ignore_patterns("include", "*.a"))
+postgres.installed = lambda: home
 os.chown(home, 65534, 65534); os.setgroups([]); os.setgid(65534); os.setuid(65534)
 with embedded_database(home / "data") as url:
     print(psycopg.connect(url).execute("SELECT pg_postmaster_start_time()").fetchone()[0], flush=True)

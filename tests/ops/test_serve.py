@@ -34,7 +34,7 @@ def self_signed(folder):
     return {"tls_certificate": folder / "certificate.pem", "tls_key": folder / "key.pem"}
 
 
-def test_an_installation_from_its_first_start_over_https_to_a_clean_stop(tmp_path):
+def test_an_installation_from_its_first_start_over_https_to_a_clean_stop(tmp_path, cli):
     tls = self_signed(tmp_path)
     trust = ssl.create_default_context(cafile=tls["tls_certificate"])
     with running_server(tmp_path, accounts=False, embedded=True, worker_concurrency=0, **tls) as server:
@@ -50,9 +50,11 @@ def test_an_installation_from_its_first_start_over_https_to_a_clean_stop(tmp_pat
         assert me.json()["role"] == "viewer"
 
         assert browser.get("/readyz").status_code == 503
+        assert cli("worker", "--check", "--data-dir", server.data_dir).code == 1
         with subprocess.Popen([sys.executable, "-m", "gaspath", "worker"], env=server.env) as worker:
             try:
                 wait_for(lambda: browser.get("/readyz").status_code == 200, "the separate worker")
+                assert cli("worker", "--check", "--data-dir", server.data_dir).code == 0
                 browser.close()
                 assert server.stop() == 0
                 assert Cluster(server.data_dir).running()

@@ -1,5 +1,6 @@
 """The door to the dashboard: without a session, only its login page and static files."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -44,7 +45,7 @@ def _to_login(scope: Scope) -> RedirectResponse:
     return RedirectResponse(f"{LOGIN}?{urlencode({'next': wanted})}", 303)
 
 
-def mount_dashboard(app: FastAPI, dashboard: Any, script_hashes: list[str]) -> None:
+def mount_dashboard(app: FastAPI, dashboard: Any, script_hashes: Sequence[str]) -> None:
     """Serve a WSGI application at every path that the API leaves, and allow its inline scripts."""
     app.state.script_hashes = script_hashes
     app.mount("/", Gate(dashboard))

@@ -73,7 +73,7 @@ def identify(request: HTTPConnection) -> Principal | None:
     with transaction(state.engine) as db:
         if (secret := bearer_secret(request)) is not None:
             token = use_token(db, secret)
-            return token and Principal(f"token:{token.name}", token.role, "token")
+            return Principal(f"token:{token.name}", token.role, "token") if token else None
         user = logins.use_session(db, request.cookies.get(COOKIE, ""), state.config)
         # A session from the demo's link is worth nothing once the same data is served for real.
         if user and (user.has_password or user.company_login or state.demo_entry):

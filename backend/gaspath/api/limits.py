@@ -106,10 +106,10 @@ class BodyLimits:
         media_type = headers.get("content-type", "json").partition(";")[0].strip().lower()
         for_dashboard = scope["path"].startswith("/_dash-")  # its uploads travel inside JSON
         limit = config.max_upload_bytes
-        if caller(scope) is None and not for_dashboard:
+        if caller(scope) is None:
+            if for_dashboard:
+                return receive  # its gate asks for a login without reading
             limit = min(limit, ANONYMOUS_BYTES)
-        elif caller(scope) is None:
-            return receive  # the dashboard's gate answers without reading
         elif media_type.endswith(("json", "toml")) and not for_dashboard:
             limit = min(limit, config.max_json_bytes)
         stated = headers.get("content-length", "")

@@ -56,10 +56,17 @@ def configure_logs(config: Config) -> None:
         logging.getLogger(library).setLevel(max(logging.WARNING, logging.root.level))
 
 
+def stop_signals() -> list[int]:
+    """Ctrl-C, SIGTERM, and a closed terminal unless `nohup` says to ignore that."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    heeded = [hang_up] if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN else []
+    return [signal.SIGINT, signal.SIGTERM, *heeded]
+
+
 @contextmanager
 def until_stopped() -> Iterator[None]:
     """End the block quietly on Ctrl-C or SIGTERM, after its own clean-up."""
-    before = {number: signal.signal(number, signal.default_int_handler) for number in (signal.SIGINT, signal.SIGTERM)}
+    before = {number: signal.signal(number, signal.default_int_handler) for number in stop_signals()}
     try:
         yield
     except KeyboardInterrupt:

@@ -19,7 +19,7 @@ from sqlalchemy import Engine
 from gaspath.api.app import create_app
 from gaspath.api.dashboard import mount_dashboard
 from gaspath.api.identity import DemoEntry
-from gaspath.cli._process import DataDir, configure_logs, open_database, until_stopped
+from gaspath.cli._process import DataDir, configure_logs, open_database, stop_signals, until_stopped
 from gaspath.cli.worker import working
 from gaspath.errors import GaspathError, InputError
 from gaspath.store import access, logins
@@ -127,7 +127,7 @@ async def _serve(app: FastAPI, config: Config, public: socket.socket, private: s
     inner = _Server(uvicorn.Config(app, proxy_headers=False, lifespan="off", **shared))
     if not (is_loopback(config.host) or config.tls_certificate or (config.public_url or "").startswith("https:")):
         log.warning("Passwords will cross the network unencrypted. Set GASPATH_TLS_CERTIFICATE, or use an HTTPS proxy")
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in stop_signals():
         signal.signal(number, outer.handle_exit)
     inner_task = asyncio.create_task(inner.serve([private]))
     print(greeting, flush=True)

@@ -53,7 +53,7 @@ class Config(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
-    max_upload_bytes: PositiveInt = 512 * MEGABYTE
+    max_upload_bytes: PositiveInt = 256 * MEGABYTE
     max_json_bytes: PositiveInt = 32 * MEGABYTE
     max_nesting: PositiveInt = 32
     max_rows: PositiveInt = 5_000_000

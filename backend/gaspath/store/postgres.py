@@ -4,6 +4,7 @@ It listens on a socket in a 0700 folder, and asks for a password besides. Whethe
 every server process inherits, so neither a crash nor a reused process id can mislead us.
 """
 
+import errno
 import fcntl
 import hashlib
 import importlib.util
@@ -67,7 +68,8 @@ def is_locked(path: Path) -> bool:
         return True
 
 
-def _installed() -> Path:
+def installed() -> Path:
+    """The folder that holds `PROGRAMS` and `LIBRARIES`."""
     package = importlib.util.find_spec(PROGRAMS.parts[0])
     if package is None or package.origin is None:
         raise GaspathError("the embedded database is not installed. Set GASPATH_DATABASE_URL to a PostgreSQL server.")
@@ -107,7 +109,12 @@ class Cluster:
             if not self.running():
                 if launched:
                     raise self._failure("did not start", self._log.read_text(errors="replace"))
-                self._launch()
+                try:
+                    self._launch()
+                except OSError as error:
+                    if error.errno == errno.ENOSPC:
+                        raise self._disk_full() from error
+                    raise
                 launched = True
             with suppress(psycopg.OperationalError), psycopg.connect(self.url, connect_timeout=10):
                 return
@@ -180,7 +187,7 @@ class Cluster:
             if fits and (not self._account or _open_to_all(place)):
                 break
         runtime = Path(tempfile.mkdtemp(prefix=self._runtime_prefix, dir=place))
-        source = _installed()
+        source = installed()
         if self._account and not _open_to_all(source / PROGRAMS / "bin" / "postgres"):
             unused = shutil.ignore_patterns("include", "*.a", "pgxs")
             for part in (PROGRAMS, LIBRARIES):
@@ -203,7 +210,8 @@ class Cluster:
             secret.seek(0)
             if self._account:
                 os.fchown(secret.fileno(), self._account.pw_uid, self._account.pw_gid)
-            options = self._process_options(draft) | {"stdin": secret}
+            options = self._process_options(draft)
+            options["stdin"] = secret
             done = subprocess.run([*command, "--pwfile=/dev/stdin"], capture_output=True, text=True, **options)
         if done.returncode:
             raise self._failure("could not be created", done.stderr)
@@ -219,9 +227,10 @@ class Cluster:
         self._hand_over(path)
 
     def _check(self) -> None:
-        if shutil.disk_usage(self.data_dir).free < FREE_BYTES_NEEDED:
-            raise GaspathError(f"{self.data_dir}: the disk is full. Free some space and start again.")
-        if self.folder.exists() and (found := (self.folder / "PG_VERSION").read_text().strip()) != MAJOR:
+        if not self.folder.exists():
+            if shutil.disk_usage(self.data_dir).free < FREE_BYTES_NEEDED:
+                raise self._disk_full()
+        elif (found := (self.folder / "PG_VERSION").read_text().strip()) != MAJOR:
             raise GaspathError(
                 f"{self.folder}: made by PostgreSQL {found}, and this gaspath has {MAJOR}. Run `gaspath backup` with "
                 "the gaspath that made it, then `gaspath restore` into a new data folder."
@@ -230,12 +239,13 @@ class Cluster:
     def _launch(self) -> None:
         self._check()
         runtime = self._noted_runtime() or self._new_runtime()
-        programs = (runtime if (runtime / PROGRAMS).exists() else _installed()) / PROGRAMS / "bin"
+        programs = (runtime if (runtime / PROGRAMS).exists() else installed()) / PROGRAMS / "bin"
         if not self.folder.exists():
             self._create(programs)
         self._hand_over(self.folder)
         self.folder.chmod(0o700)
-        self._write(self._runtime_note, str(runtime))
+        if runtime != self._noted_runtime():
+            self._write(self._runtime_note, str(runtime))
         for stale in (self.folder / "postmaster.pid", *runtime.glob(".s.PGSQL.*")):
             stale.unlink(missing_ok=True)
         if not self._log.exists() or self._log.is_symlink() or self._log.stat().st_size > LOG_BYTES_KEPT:
@@ -247,8 +257,11 @@ class Cluster:
             server = subprocess.Popen(command, stdout=log, stderr=log, pass_fds=[alive], **options)
         threading.Thread(target=server.wait, name="postgres-reaper", daemon=True).start()
 
+    def _disk_full(self) -> GaspathError:
+        return GaspathError(f"{self.data_dir}: the disk is full. Free some space and start again.")
+
     def _failure(self, what: str, output: str) -> GaspathError:
         last = " ".join(output.strip().splitlines()[-3:])
-        if "No space left" in last:
-            return GaspathError(f"{self.data_dir}: the disk is full. Free some space and start again.")
+        if "No space left" in last or not shutil.disk_usage(self.data_dir).free:
+            return self._disk_full()
         return GaspathError(f"the embedded database in {self.folder} {what}. PostgreSQL said: {last}")

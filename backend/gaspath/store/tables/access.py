@@ -3,14 +3,11 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import BigInteger, DateTime, ForeignKey, Identity, Index, Text, func, text
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy import BigInteger, ForeignKey, Identity, Index, Text, func, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from gaspath.store.config import Role
-from gaspath.store.tables import Base
-
-Instant = DateTime(timezone=True)
+from gaspath.store.tables.base import Base, Now
 
 
 class User(Base):
@@ -18,15 +15,15 @@ class User(Base):
     __table_args__ = (Index("ix_users_folded_name", text("lower(name)"), unique=True),)
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
-    name: Mapped[str] = mapped_column(Text)
+    name: Mapped[str]
     role: Mapped[Role] = mapped_column(Text)
-    password_hash: Mapped[str | None] = mapped_column(Text)
-    oidc_subject: Mapped[str | None] = mapped_column(Text, unique=True)
+    password_hash: Mapped[str | None] = mapped_column(info={"secret": True})
+    oidc_subject: Mapped[str | None] = mapped_column(unique=True)
     disabled: Mapped[bool] = mapped_column(default=False)
-    unit_system: Mapped[str] = mapped_column(Text, default="metric")
-    theme: Mapped[str] = mapped_column(Text, default="auto")
-    created_at: Mapped[datetime] = mapped_column(Instant, server_default=func.now())
-    last_login_at: Mapped[datetime | None] = mapped_column(Instant)
+    unit_system: Mapped[str] = mapped_column(default="metric")
+    theme: Mapped[str] = mapped_column(default="auto")
+    created_at: Mapped[Now]
+    last_login_at: Mapped[datetime | None]
 
     @property
     def has_password(self) -> bool:
@@ -42,10 +39,10 @@ class Login(Base):
 
     __tablename__ = "logins"
 
-    digest: Mapped[str] = mapped_column(Text, primary_key=True)
+    digest: Mapped[str] = mapped_column(primary_key=True)
     user_id: Mapped[int] = mapped_column(BigInteger, ForeignKey("users.id", ondelete="CASCADE"), index=True)
-    last_used_at: Mapped[datetime] = mapped_column(Instant)
-    expires_at: Mapped[datetime] = mapped_column(Instant)
+    last_used_at: Mapped[datetime]
+    expires_at: Mapped[datetime]
 
 
 class LoginAttempt(Base):
@@ -54,9 +51,9 @@ class LoginAttempt(Base):
     __tablename__ = "login_attempts"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
-    time: Mapped[datetime] = mapped_column(Instant, index=True)
-    name_digest: Mapped[str] = mapped_column(Text)
-    address: Mapped[str] = mapped_column(Text)
+    time: Mapped[datetime] = mapped_column(index=True)
+    name_digest: Mapped[str]
+    address: Mapped[str]
 
 
 class SetupCode(Base):
@@ -64,29 +61,29 @@ class SetupCode(Base):
 
     __tablename__ = "setup_codes"
 
-    digest: Mapped[str] = mapped_column(Text, primary_key=True)
-    expires_at: Mapped[datetime] = mapped_column(Instant)
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    expires_at: Mapped[datetime]
 
 
 class Token(Base):
     __tablename__ = "tokens"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
-    name: Mapped[str] = mapped_column(Text)
+    name: Mapped[str]
     role: Mapped[Role] = mapped_column(Text)
-    digest: Mapped[str] = mapped_column(Text, unique=True)
-    created_at: Mapped[datetime] = mapped_column(Instant, server_default=func.now())
-    expires_at: Mapped[datetime | None] = mapped_column(Instant)
-    revoked_at: Mapped[datetime | None] = mapped_column(Instant)
-    last_used_at: Mapped[datetime | None] = mapped_column(Instant)
+    digest: Mapped[str] = mapped_column(unique=True, info={"secret": True})
+    created_at: Mapped[Now]
+    expires_at: Mapped[datetime | None]
+    revoked_at: Mapped[datetime | None]
+    last_used_at: Mapped[datetime | None]
 
 
 class AuditEntry(Base):
     __tablename__ = "audit_trail"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
-    time: Mapped[datetime] = mapped_column(Instant, server_default=func.now(), index=True)
-    actor: Mapped[str] = mapped_column(Text)
-    action: Mapped[str] = mapped_column(Text)
-    target: Mapped[str] = mapped_column(Text)
-    detail: Mapped[dict[str, Any]] = mapped_column(JSONB)
+    time: Mapped[datetime] = mapped_column(server_default=func.now(), index=True)
+    actor: Mapped[str]
+    action: Mapped[str]
+    target: Mapped[str]
+    detail: Mapped[dict[str, Any]]
