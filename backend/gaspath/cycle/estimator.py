@@ -13,6 +13,7 @@ from gaspath.cycle.uncertainty import diagonal, outer_sum
 _SETTLED = 1e-4  # Of an index's expected change.
 _LONGEST_STEP = 6.0
 _LARGEST = 20.0
+_WEAK_PRIOR = 0.01
 
 
 @dataclass
@@ -80,7 +81,9 @@ class Estimator:
         weighted = _solved(self.covariance, (self.jacobian * self.weights).transpose(0, 2, 1)) * self.weights[:, None]
         information = self._per_group(self.jacobian @ weighted)
         squared = information @ information
-        diagonal(squared)[:] += 1
+        # A lone set with an equation for each index is left almost alone: a trend will average its noise away.
+        determined = (self.used.sum(axis=1) >= len(self.scale)) & (self.starts is None)
+        diagonal(squared)[:] += np.where(determined, _WEAK_PRIOR, 1)[: len(squared), None]
         filtered = _solved(squared, information)
         self.kept = filtered @ information
         self.gain = self._per_row(filtered) @ np.ascontiguousarray(weighted.transpose(0, 2, 1))

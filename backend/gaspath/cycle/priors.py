@@ -79,7 +79,7 @@ def _scalars(unit: Unit, batch: Batch, rows: np.ndarray) -> Iterator[Term]:
         "mechanical_efficiency": 0.0005 + abs(1 - unit.parameters["mechanical_efficiency"]) / 2,
         "friction": engine["P"] * (0.002 + abs(1 - unit.parameters["mechanical_efficiency"])),
     }
-    slopes = {"combustor_droop": 0.005, "combustor_loss.exponent": 1.2, "compressor.throttle_droop": 0.3}
+    slopes = {"combustor_droop": 0.001, "combustor_loss.exponent": 1.2, "compressor.throttle_droop": 0.3}
     for turbine in _turbines(unit):
         levels |= {f"{turbine}.flow_change.level": 0.02, f"{turbine}.efficiency_change.level": 0.015}
         slopes |= {f"{turbine}.flow_change.speed_expansion": 0.15, f"{turbine}.efficiency_change.speed_expansion": 0.4}

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from gaspath.cycle.design import OUTCOMES, design_cycle, estimate_design
+from gaspath.cycle.driven_table import parse_driven
 from gaspath.cycle.fuel import MOLECULES, Fuel, make_fuel
 from gaspath.cycle.map_files import MapFile, parse_map
 from gaspath.cycle.model import Maps
@@ -63,6 +64,8 @@ def parse_unit(document: Mapping[str, Any], where: str = "unit", read_file: Call
     maps = _maps(tables.get("maps", {}), f"{where}, [maps]", read_file)
     sensors = _sensors(tables.get("sensors", {}), f"{where}, [sensors]")
     control = _control(tables.get("control", {}), layout, stated, f"{where}, [control]")
+    if "driven_compressor" in tables:
+        parse_driven(tables["driven_compressor"], where)
     timezone = _timezone(top.get("timezone", "UTC"), where)
     unit = Unit(name, layout, recuperated, timezone, fuel, stated, {}, maps, sensors, control, None, tables)
     if "model" in top:
