@@ -6,14 +6,14 @@ where x is a constant 1, the delayed outputs and the delayed inputs. The weights
 """
 
 import numpy as np
-from numba import njit
 
-compiled = njit(cache=True, nogil=True, fastmath=False)
+from gaspath.cycle.kernel.jit import compiled, jitable
+
 # A free run is held this many standard deviations from the training mean, so that it cannot overflow.
 BOUND = 8.0
 
 
-@compiled
+@jitable
 def _step(
     weights: np.ndarray, x: np.ndarray, increment_scale: np.ndarray, activation: np.ndarray, increment: np.ndarray
 ) -> None:
@@ -34,7 +34,7 @@ def _step(
         increment[o] = increment_scale[o] * total
 
 
-@compiled
+@jitable
 def _differentiate(
     weights: np.ndarray, x: np.ndarray, increment_scale: np.ndarray, activation: np.ndarray, past: np.ndarray,
     result: np.ndarray,
