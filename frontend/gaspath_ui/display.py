@@ -36,9 +36,15 @@ class ShownUnit:
 
     def decimals_for(self, shown: float) -> int:
         """The unit's decimals, or more for a machine so small that they would leave under three digits."""
+        if self.symbol == "%" and abs(shown) >= 10:
+            return min(self.decimals, 1)
         if self.symbol in _FIXED_DECIMALS or not shown:
             return self.decimals
         return min(max(self.decimals, _SIGNIFICANT - 1 - math.floor(math.log10(abs(shown)))), self.decimals + 3)
+
+    def editable(self, value: float | None) -> str:
+        """As it is put into an input."""
+        return "" if value is None else f"{float(f'{self.from_clean(value):.6g}'):.12g}"
 
     def number(self, value: float | None, *, decimals: int | None = None, signed: bool = False) -> str:
         if value is None or not math.isfinite(value):
@@ -63,11 +69,19 @@ class Display:
         """Compressor exit pressure"""
         return self.catalogue[column]["label"] if column in self.catalogue else words(column)
 
+    def readings(self) -> dict[str, str]:
+        """The label of each quantity that a plant can log."""
+        return {name: entry["label"] for name, entry in self.catalogue.items() if entry["kind"] == "reading"}
+
     def help(self, column: str) -> str:
         return self.catalogue.get(column, {}).get("help", "")
 
     def unit(self, column: str) -> ShownUnit:
         return ShownUnit.of(self.catalogue[column][self.system]) if column in self.catalogue else ShownUnit()
+
+    def with_clean_unit(self, column: str, value: float) -> str:
+        """702.3 kPa, as a unit file has it."""
+        return f"{value:.12g} {self.catalogue[column]['clean']['symbol']}".strip()
 
     def heading(self, column: str) -> str:
         """Compressor exit pressure, bar"""

@@ -1,11 +1,13 @@
 """The entry form's fields, and what was typed into them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from gaspath_ui.client import FormError
 from gaspath_ui.display import ShownUnit, parse_number
 from gaspath_ui.view import View
+
+_AMBIENT_KPA = (50, 115)  # a value outside is mistyped, and must not spoil the gauge pressures
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,11 @@ class Field:
     label: str
     unit: ShownUnit
     stored: str = ""
+    gauge: bool = False
+
+    @property
+    def heading(self) -> str:
+        return ", ".join(filter(None, (self.label, self.unit.symbol)))
 
 
 @dataclass(frozen=True)
@@ -38,9 +45,9 @@ class Sheet:
         for given in view.api.get(f"{view.unit_path}/form")["fields"]:
             name = given["quantity"]
             unit = ShownUnit.of(given["unit"]) if given["unit"] else view.show.unit(name)
-            text = "" if stored.get(name) is None else f"{unit.from_clean(stored[name]):.6g}"
-            fields.append(Field(name, view.show.label(name), unit, text))
-        return cls(fields)
+            fields.append(Field(name, view.show.label(name), unit, gauge=bool((given["unit"] or {}).get("gauge"))))
+        sheet = cls(fields).over_ambient(stored.get("pa"))
+        return cls([replace(field, stored=field.unit.editable(stored.get(field.quantity))) for field in sheet.fields])
 
     @classmethod
     def from_json(cls, fields: list[dict[str, Any]]) -> "Sheet":
@@ -48,6 +55,18 @@ class Sheet:
 
     def to_json(self) -> list[dict[str, Any]]:
         return [asdict(field) for field in self.fields]
+
+    def over_ambient(self, pressure: float | None) -> "Sheet":
+        """With gauge pressures counted from the set's own ambient pressure, in place of the usual one."""
+        if pressure is None or not _AMBIENT_KPA[0] < pressure < _AMBIENT_KPA[1]:
+            return self
+        return Sheet(
+            [replace(f, unit=replace(f.unit, offset=-pressure * f.unit.scale)) if f.gauge else f for f in self.fields]
+        )
+
+    def as_typed(self, typed: dict[str, str | None]) -> tuple["Sheet", Entry]:
+        sheet = self.over_ambient(self.read(typed).values.get("pa"))
+        return sheet, sheet.read(typed)
 
     def read(self, typed: dict[str, str | None]) -> Entry:
         """What differs from the stored texts. Those are rounded, so sending them back would change the values."""

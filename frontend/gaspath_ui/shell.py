@@ -42,6 +42,7 @@ def layout() -> dmc.MantineProvider:
             *action_stores(),
             dmc.NotificationContainer(id="toasts", position="top-right", limit=3),
             dmc.Modal(id="dialog", size="lg", closeButtonProps=ui.aria(label="Close")),
+            dcc.Download(id="download"),
             _header(),
             html.Nav(id="navigation", className="gp-nav", **ui.aria(label="Pages")),
             html.Main(main, className="gp-main"),

@@ -129,6 +129,9 @@ class View:
     def close_dialog(self) -> None:
         set_props("dialog", {"opened": False, "children": None})
 
+    def save_file(self, name: str, text: str) -> None:
+        set_props("download", {"data": {"filename": name, "content": text}})
+
     def refresh(self) -> None:
         """Redraws the page's charts and live parts, and leaves its inputs alone."""
         set_props("pulse", {"data": uuid.uuid4().hex})

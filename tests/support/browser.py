@@ -64,6 +64,12 @@ class Visitor:
         self.page.get_by_role("button", name="Log in").click()
         self.settle()
 
+    def arrive_as(self, server, role, address="/"):
+        """With the session that the server's fixture made for this role."""
+        self.context.add_cookies([{"name": n, "value": v, "url": self.url} for n, v in server.cookies[role].items()])
+        self.open(address)
+        return self
+
     def open(self, address):
         """Goes there as a link would, without loading the scripts again."""
         if self.page.evaluate("Boolean(document.querySelector('[data-page]'))"):
@@ -91,6 +97,23 @@ class Visitor:
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option).first.click()
+
+    def fill(self, texts):
+        """Types into the inputs with these labels."""
+        for label, text in texts.items():
+            self.page.get_by_label(label, exact=True).fill(text)
+
+    def drag_across_chart(self, start, end):
+        """Zooms the first chart, between two shares of its width."""
+        area = self.page.locator(".nsewdrag").first
+        area.scroll_into_view_if_needed()
+        box, before = area.bounding_box(), self.page.url
+        level = box["y"] + box["height"] / 2
+        self.page.mouse.move(box["x"] + start * box["width"], level)
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + end * box["width"], level, steps=3)
+        self.page.mouse.up()
+        self.page.wait_for_url(lambda url: url != before)
 
     def sees(self, text):
         from playwright.sync_api import expect

@@ -13,8 +13,9 @@ from gaspath_ui.view import View
 Times = Sequence[str | datetime | None]
 Values = Sequence[float | None]
 
-_TITLE_PX, _TOP_PX, _BOTTOM_PX = 34, 4, 44
+_TITLE_PX, _TOP_PX, _BOTTOM_PX = 38, 4, 44
 _MOST_EVENTS = 200
+_PANELS_IN_SIGHT, _TOP_AXIS_PX = 2, 24  # a taller chart repeats its dates at the top
 
 
 @dataclass
@@ -160,7 +161,7 @@ class TimeChart:
         )
         told = f"<b>{escape(label)}</b>, {self.view.show.time(time)}<br>{_wrapped(note)}"
         flag = {"text": escape(label[:1]), "hovertext": told, "font": {"size": 9}, "bgcolor": translucent(colour, 0.25)}
-        self._marks.append({"x": x, "y": 0, "yanchor": "bottom", "showarrow": False, "width": 10} | flag | place)
+        self._marks.append({"x": x, "y": 1, "yanchor": "top", "showarrow": False, "width": 10} | flag | place)
 
     def shade(self, start: str | datetime, end: str | datetime, label: str) -> None:
         """A stretch of time picked out in all panels."""
@@ -202,6 +203,11 @@ class TimeChart:
                 layout["annotations"].append(_text("Nothing in this period", 0.5, sum(domain) / 2, "center"))
             top -= panel.height
         anchors = [{"x": [], "y": [], "yaxis": panel.axis, "showlegend": False} for panel in self._panels]
+        if len(self._panels) > _PANELS_IN_SIGHT:
+            layout["xaxis2"] = {"matches": "x", "overlaying": "x", "side": "top", "showgrid": False}
+            layout["xaxis2"] |= {"type": "date", "anchor": "free", "position": 1, "range": layout["xaxis"]["range"]}
+            layout["legend"] |= {"y": 1 + _TOP_AXIS_PX / plot_height}
+            anchors.append({"x": [], "y": [], "xaxis": "x2", "showlegend": False})
         return {"data": self.traces + anchors, "layout": layout}
 
     def _time_axis(self) -> dict[str, Any]:

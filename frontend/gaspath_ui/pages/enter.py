@@ -73,7 +73,7 @@ def _input(field: Field, check: dict[str, Any]) -> dmc.TextInput:
     return dmc.TextInput(
         id=save.field(field.quantity),
         name=field.quantity,
-        label=", ".join(filter(None, (field.label, field.unit.symbol))),
+        label=field.heading,
         description=_hint(field, check),
         value=field.stored,
         inputWrapperOrder=["label", "input", "description", "error"],
@@ -99,9 +99,7 @@ def _check(view: View, time: str, values: dict[str, float | None]) -> dict[str, 
 
 def _annotate(view: View, sheet: Sheet, entry: Entry, time: str) -> dict[str, dict[str, Any]]:
     """Puts the previous and expected value, and any question, under each field."""
-    stored = Sheet([Field(f.quantity, f.label, f.unit) for f in sheet.fields])
-    unchanged = stored.read({field.quantity: field.stored for field in sheet.fields}).values
-    checks = _check(view, time, unchanged | entry.values)
+    checks = _check(view, time, entry.values)
     for field in sheet.fields:
         check = checks.get(field.quantity, {})
         error = "This is not a number." if field.quantity in entry.unreadable else check.get("question")
@@ -119,8 +117,8 @@ def save(
     confirmed: list[str] | None = None,
     **typed: str | None,
 ) -> None:
-    form, instant = Sheet.from_json(sheet), correcting or view.parse_time(time)
-    entry = form.read(typed)
+    form, entry = Sheet.from_json(sheet).as_typed(typed)
+    instant = correcting or view.parse_time(time)
     checks = _annotate(view, form, entry, instant)
     if entry.unreadable:
         view.put("enter-outcome", [ui.notice(problem, "danger") for problem in entry.unreadable.values()])
@@ -185,8 +183,8 @@ def _asking(questions: list[str], replaced: list[str], reason: str, again: html.
 def check_on_leaving(view: View, blurs: list[int | None], texts: list[str | None], context: dict[str, Any]) -> None:
     typed = {state["id"]["field"]: text for state, text in zip(ctx.states_list[0], texts, strict=True)}
     if any(blurs) and typed.get("time"):
-        sheet = Sheet.from_json(context["sheet"])
-        _annotate(view, sheet, sheet.read(typed), context["correcting"] or view.parse_time(typed["time"]))
+        sheet, entry = Sheet.from_json(context["sheet"]).as_typed(typed)
+        _annotate(view, sheet, entry, context["correcting"] or view.parse_time(typed["time"]))
 
 
 @ui.live(role="operator")

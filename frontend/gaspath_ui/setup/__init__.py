@@ -1,0 +1,1 @@
+"""The parts of the Set-up page, one module for each of its tabs."""

@@ -1,0 +1,63 @@
+"""A unit with a simulated history on a running server, for tests of its pages."""
+
+import io
+from dataclasses import dataclass
+
+from support.engines import sample_document, sample_readings
+from support.server import wait_for
+
+KIND = "two_shaft"
+LOGGED = ("T1", "pa", "NGG", "NPT", "P", "p2", "T2", "T6")
+
+
+def fouling_log(days):
+    """A set a day in inner units, ending now: healthy for the first half, then fouling to 3 % of flow."""
+    import numpy as np
+    import pandas as pd
+
+    fouling = np.clip(np.linspace(-1, 1, days), 0, None)
+    log = sample_readings(
+        KIND, days, noise=0.5, compressor_flow=-0.03 * fouling, compressor_efficiency=-0.012 * fouling
+    )
+    times = pd.date_range(end=pd.Timestamp.now("UTC").floor("h"), periods=days, freq="24h", unit="us")
+    return log[list(LOGGED)].assign(time=times)
+
+
+@dataclass
+class ServedUnit:
+    """`today` is the log's last set, in clean units. It is not stored."""
+
+    api: object
+    slug: str
+    today: dict
+
+    def call(self, method, route="", **options):
+        response = self.api.request(method, f"/api/v1/units/{self.slug}{route}", **options)
+        assert response.is_success, response.text
+        return response.json()
+
+    def newest_set(self):
+        return self.call("GET", "/latest")["reading"]
+
+    def run_job(self, **job):
+        started = self.call("POST", "/jobs", json=job)
+        wait_for(lambda: self.api.get(f"/api/v1/jobs/{started['id']}").json()["finished_at"], "the job")
+        self.wait_for_results()
+
+    def wait_for_results(self):
+        wait_for(lambda: not self.call("GET", "/revision")["pending"], "the results")
+
+
+def serve_unit(server, slug, days=90):
+    """A tuned unit, with its results."""
+    from gaspath.ingest import write_csv
+    from gaspath.quantities import to_clean
+
+    log, text = fouling_log(days), io.BytesIO()
+    write_csv(log[:-1], text)
+    unit = ServedUnit(server.client("engineer"), slug, {name: to_clean(name, log[name].iloc[-1]) for name in LOGGED})
+    document = sample_document(KIND) | {"name": slug.capitalize(), "timezone": "Europe/Rome"}
+    unit.call("PUT", json=document, params={"simulated": True})
+    unit.call("POST", "/readings", content=text.getvalue(), headers={"Content-Type": "text/csv"})
+    unit.run_job(kind="tune", to=log["time"][days // 2].isoformat())
+    return unit
