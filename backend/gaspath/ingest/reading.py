@@ -21,6 +21,7 @@ from gaspath.ingest.mapping import map_sets, text_of
 from gaspath.ingest.profile import Profile, load_profile, parse_timezone
 from gaspath.ingest.samples import Sampler
 from gaspath.ingest.shapes import Shape, time_columns
+from gaspath.quantities import READINGS
 
 _KIND_WORDS = ("kind", "event", "type", "eventtype")
 _NOTE_WORDS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
@@ -86,6 +87,16 @@ def read_sets(
     pa.default_memory_pool().release_unused()
     findings.warn()
     return sets
+
+
+def storable(sets: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """`time` and the columns that a unit's log can hold: readings and their scatter."""
+    kept = [name for name in sets if name.removesuffix("_sd") in READINGS]
+    if not kept:
+        raise InputError(f"{findings.name} has no column that is a reading, such as T1 or p2.")
+    if others := [name for name in sets if name not in (*kept, "time")]:
+        findings.remark(f"left out as no reading: {', '.join(others[:8])}.")
+    return sets[["time", *kept]]
 
 
 def read_events(source: Source, *, name: str = "", timezone: str | None = None) -> pd.DataFrame:
