@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from gaspath.analysis.baselines.interface import FILTER, Baseline
+from gaspath.analysis.baselines.interface import FILTER, INNER_SDS, Baseline
 from gaspath.analysis.screening import Findings
 from gaspath.analysis.settings import Settings
-from gaspath.analysis.verdicts import INNER_SDS, Evidence, assess, describe_shift, outer_band
+from gaspath.analysis.verdicts import Evidence, assess, describe_shift, outer_band, variants
 from gaspath.analysis.windows import Flags, Floats, Positions, Timeline, column, epoch_days, matrix, texts
 
 CONTEXT_SETS = 60
@@ -33,8 +33,9 @@ def give_verdicts(baseline: Baseline, sets: pd.DataFrame, trends: pd.DataFrame, 
     found = {name: column(sets, name) for name in sets.select_dtypes("float").columns}
     for name in trends.columns.drop(["time", *LABELS], errors="ignore"):
         found[name] = np.append(column(trends, name), np.nan)[source]
-    found |= _bands(baseline, names, found, len(sets))
-    _add_verdicts(findings, judged, _evidence(names, found, judged), days, baseline, settings)
+    found.pop("variant", None)
+    found |= _bands(baseline, names, found, variants(sets))
+    _add_verdicts(findings, judged, _evidence(names, found, judged, variants(sets)), days, baseline, settings)
     _add_filter_verdicts(findings, found, settings)
     findings.add(findings.open, "ok", findings.reason)
     flags = {"extrapolated": sets["extrapolated"].to_numpy(dtype=bool), "overruled": overruled}
@@ -86,15 +87,17 @@ def _best_split(sets: pd.DataFrame, names: tuple[str, ...], levels: Floats) -> i
     return int(np.argmin(np.append(0, np.cumsum(old - new))))
 
 
-def _bands(baseline: Baseline, names: tuple[str, ...], found: dict[str, Floats], size: int) -> dict[str, Floats]:
-    bands = {}
+def _bands(baseline: Baseline, names: tuple[str, ...], found: dict[str, Floats], variant: Floats) -> dict[str, Floats]:
+    bands, size = {}, len(variant)
     for name in (*names, FILTER):
         scatter = found.pop(f"{name}_scatter", np.nan)
         if f"{name}_normalized" not in found:
             continue
         stated = found.get(f"{name}_normalized_sd", np.full(size, np.nan))
         inner = INNER_SDS * np.where(np.isnan(stated), np.nan, np.fmax(stated, scatter))
-        below, above = (inner + FILTER_SWING,) * 2 if name == FILTER else outer_band(baseline.response, (name,), inner)
+        below = above = inner + FILTER_SWING
+        if name != FILTER:
+            below, above = (offset[:, 0] for offset in outer_band(baseline, (name,), inner[:, None], variant))
         bands |= {
             f"{name}_normalized_inner": inner,
             f"{name}_normalized_below": below,
@@ -105,7 +108,7 @@ def _bands(baseline: Baseline, names: tuple[str, ...], found: dict[str, Floats],
     return bands
 
 
-def _evidence(names: tuple[str, ...], found: dict[str, Floats], judged: Flags) -> Evidence:
+def _evidence(names: tuple[str, ...], found: dict[str, Floats], judged: Flags, variant: Floats) -> Evidence:
     def part(end: str) -> Floats:
         values = np.full((int(judged.sum()), len(names)), np.nan)
         for i, name in enumerate(names):
@@ -114,7 +117,8 @@ def _evidence(names: tuple[str, ...], found: dict[str, Floats], judged: Flags) -
         return values
 
     trend = np.nan_to_num(part("_trend"), nan=1.0)  # until there is a trend, the healthy unit stands for it
-    return Evidence(names, part(""), trend, *(part(end) for end in ("_inner", "_below", "_above", "_low", "_high")))
+    inner, below, above, low, high = map(part, ("_inner", "_below", "_above", "_low", "_high"))
+    return Evidence(names, part(""), trend, inner, below, above, low, high, variant[judged])
 
 
 def _add_verdicts(
@@ -124,7 +128,7 @@ def _add_verdicts(
         return
     rows = np.flatnonzero(judged)
     line = Timeline(days[rows], np.diff(rows, prepend=0) > CONTEXT_SETS)
-    assessed = assess(evidence, line, baseline.response, settings)
+    assessed = assess(evidence, line, baseline, settings)
     wins = (assessed.verdict == "outlier") | findings.open[judged]
     rows = rows[wins]
     findings.verdict[rows], findings.reason[rows] = assessed.verdict[wins], assessed.reason[wins]

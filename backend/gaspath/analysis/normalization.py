@@ -32,10 +32,14 @@ class Normalized:
         found = {}
         for name, expected in self.expectation.values.items():
             measured = column(self.readings, name)
-            if not np.isnan(measured).all() and not np.isnan(expected).all():
+            if not np.isnan(measured + expected).all():
                 ratio = measured / np.where(expected > 0, expected, np.nan)
-                found[f"{name}_expected"], found[f"{name}_normalized"] = expected, ratio
-                found[f"{name}_normalized_sd"] = np.where(np.isnan(ratio), np.nan, self.expectation.sd[name])
+                found[f"{name}_expected"], found[f"{name}_normalized"] = expected + 0 * measured, ratio
+                found[f"{name}_normalized_sd"] = np.where(
+                    np.isnan(ratio), np.nan, self.expectation.sd.get(name, np.nan)
+                )
+        if self.expectation.variant.any():
+            found["variant"] = self.expectation.variant
         return found
 
 
@@ -51,9 +55,10 @@ def normalize(
     running = (findings.verdict != "stopped") | (ruling == "ok")
     readings = readings.assign(**{name: _possible(name, column(readings, name), running) for name in used})
     expectation = baseline.expect(readings)
-    frozen = screening.frozen(readings, used, expectation.values, expectation.sd)
+    free = [name for name in used if not (name in baseline.inputs and name in baseline.outputs)]  # not held
+    frozen = screening.frozen(readings, free, expectation.values, expectation.sd)
     readings = _set_frozen_aside(readings, frozen, baseline, findings, ruling != "ok")
-    present = ~np.isnan(matrix(readings, measured))
+    present = ~np.isnan(matrix(readings, measured) + matrix(pd.DataFrame(expectation.values, readings.index), measured))
     cause = texts(readings, "driven_reason")
     findings.add(expectation.reason != "", "unsolved", np.where(cause != "", cause, expectation.reason))
     findings.add(~present.any(axis=1), "unsolved", "the set has no measurement to compare with the baseline")

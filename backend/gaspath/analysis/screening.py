@@ -108,7 +108,7 @@ def frozen(
         stuck = _stopped_moving(values[:, index], jumps[:, index], np.delete(jumps, index, axis=1), run)
         if name in expected:
             swing = 1 - run.min(expected[name]) / run.max(expected[name])
-            stuck |= swing > np.fmax(8 * sd[name], 0.015)
+            stuck |= swing > np.fmax(8 * sd.get(name, 0), 0.015)
         if (stuck & repeats).any():
             found[name] = stuck & repeats
     return found

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from gaspath.cycle import Unit
 from gaspath.errors import InputError, unknown
 from gaspath.quantities import CATALOGUE, INDICES, READINGS
 from gaspath.quantities.units import parse_value, split_value
@@ -126,7 +127,10 @@ class Settings(BaseModel):
     def _readable_sensors(cls, sensors: dict[str, str]) -> dict[str, str]:
         _check_names("quantity", sensors, READINGS)
         for name, text in sensors.items():
-            if not relative_uncertainty(name, text, 1.0) > 0:
+            number, symbol = split_value(text, name)
+            if symbol != "%":
+                parse_value(text, CATALOGUE[name].measure.difference(), name)
+            if not number > 0:
                 raise ValueError(f"the uncertainty of {name} must be above zero")
         return sensors
 
@@ -143,10 +147,9 @@ def _check_names(kind: str, names: Any, known: tuple[str, ...]) -> None:
             raise unknown(kind, name, known)
 
 
-def relative_uncertainty(name: str, text: str, usual: float) -> float:
-    """A stated uncertainty as a share of the reading's usual value."""
-    number, symbol = split_value(text, name)
-    return number / 100 if symbol == "%" else parse_value(text, CATALOGUE[name].measure.difference(), name) / usual
+def unit_settings(unit: Unit) -> Settings:
+    """The unit file's `[analysis]` table over the defaults."""
+    return parse_table(Settings, unit.extras.get("analysis", {}), f'The unit "{unit.name}", [analysis]')
 
 
 def parse_table(model: type[Model], table: Mapping[str, Any], where: str) -> Model:

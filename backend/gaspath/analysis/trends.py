@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from gaspath.analysis import steps
-from gaspath.analysis.baselines.interface import FILTER, Baseline
+from gaspath.analysis.baselines.interface import FILTER, INNER_SDS, Baseline
 from gaspath.analysis.changes import Changes, engine_changes, filter_changes
 from gaspath.analysis.settings import Settings
 from gaspath.analysis.smoothing import smooth
 from gaspath.analysis.statistical import limits
-from gaspath.analysis.verdicts import INNER_SDS, Evidence, assess, outer_band
+from gaspath.analysis.verdicts import Evidence, assess, outer_band, variants
 from gaspath.analysis.windows import Flags, Floats, Timeline, column, epoch_days, matrix
 from gaspath.quantities import INDICES
 
@@ -69,7 +69,7 @@ def _engine_trends(
     ratios, sd = matrix(anchors, names, "_normalized"), matrix(anchors, names, "_normalized_sd")
     level, scatter = _rough_level(line, ratios, sd, settings)
     inner = INNER_SDS * np.fmax(sd, steps.noise_level(line, ratios, settings.step_window))
-    below, above = outer_band(baseline.response, names, inner)
+    below, above = outer_band(baseline, names, inner, variants(anchors))
     low, high = _test_limits(line, ratios, settings)
     # Too few sets for a level: only what is far from healthy is left out.
     unknown = np.isnan(level)
@@ -77,7 +77,9 @@ def _engine_trends(
     level, inner, below, above = (
         np.where(unknown, a, b) for a, b in ((1, level), (wide, inner), (wide, below), (wide, above))
     )
-    verdicts = assess(Evidence(names, ratios, level, inner, below, above, low, high), line, baseline.response, settings)
+    verdicts = assess(
+        Evidence(names, ratios, level, inner, below, above, low, high, variants(anchors)), line, baseline, settings
+    )
     trust = np.where(verdicts.verdict == "outlier", 0, _trust((ratios - level) / inner))
     trust = np.where(anchors["overruled"].to_numpy(dtype=bool), 1, trust)
     found = _smoothed(anchors, [*(f"{name}_normalized" for name in names), *ENGINE_FIGURES], line, trust, settings)

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from gaspath.analysis.baselines.interface import Response, gross_error
+from gaspath.analysis.baselines.interface import INNER_SDS, Baseline, Response, gross_error
 from gaspath.analysis.screening import Findings
 from gaspath.analysis.settings import Settings
-from gaspath.analysis.windows import Flags, Floats, Timeline, Window
+from gaspath.analysis.windows import Flags, Floats, Timeline, Window, column
 
-INNER_SDS = 3.0
 STRIKING = 1.5  # inner bands; nearer than this, plain noise is a likelier cause than a wrong entry
 NEIGHBOUR_DAYS = 10.0
+TIE = 2.0  # in twice the log likelihood: readings that are this alike as culprits are all named
 
 
 @dataclass(frozen=True)
@@ -27,28 +28,40 @@ class Evidence:
     above: Floats
     low_limit: Floats
     high_limit: Floats
+    variant: Floats
 
     @property
     def deviation(self) -> Floats:
         return self.ratio - self.trend
 
 
-def outer_band(response: Response, names: tuple[str, ...], inner: Floats) -> tuple[Floats, Floats]:
+def outer_band(baseline: Baseline, names: tuple[str, ...], inner: Floats, variant: Floats) -> tuple[Floats, Floats]:
     """The offsets below and above the trend: the inner band plus the largest shift of a sudden fault."""
-    at = [response.names.index(name) for name in names]
-    return inner + response.fault_below[at], inner + response.fault_above[at]
+    below, above = inner.copy(), inner.copy()
+    at = [baseline.outputs.index(name) for name in names]
+    for which in np.unique(variant):
+        response = baseline.response(int(which))
+        below[variant == which] += response.fault_below[at]
+        above[variant == which] += response.fault_above[at]
+    return below, above
 
 
-def assess(evidence: Evidence, line: Timeline, response: Response, settings: Settings) -> Findings:
+def variants(sets: pd.DataFrame) -> Floats:
+    return np.nan_to_num(column(sets, "variant"))
+
+
+def assess(evidence: Evidence, line: Timeline, baseline: Baseline, settings: Settings) -> Findings:
     """`outlier` or `suspect`, with the reason, for the sets that are not plainly good."""
     findings = Findings.none(len(line.days))
     deviation = evidence.deviation
     if settings.bands:
         beyond = (deviation < -evidence.below) | (deviation > evidence.above)
         lone = _isolated(deviation / evidence.inner, line)
-        rows = np.flatnonzero(lone | beyond.any(axis=1))
         culprit = np.full(len(lone), "", dtype=object)
-        culprit[rows] = _wrong_value(evidence, rows, response)
+        odd = lone | beyond.any(axis=1)
+        for which in np.unique(evidence.variant[odd]):
+            rows = np.flatnonzero(odd & (evidence.variant == which))
+            culprit[rows] = _wrong_value(evidence, rows, baseline.response(int(which)))
         findings.add(beyond.any(axis=1), "outlier", _reasons(evidence, beyond, "beyond the outer band", culprit))
         striking = (lone & (culprit != ""))[:, None] & (np.abs(deviation) > evidence.inner)
         findings.add(striking.any(axis=1), "outlier", _reasons(evidence, striking, "in this set alone", culprit))
@@ -91,7 +104,15 @@ def _wrong_value(evidence: Evidence, rows: NDArray[np.intp], response: Response)
         distance = (deviation * np.linalg.solve(covariance, deviation[:, :, None])[:, :, 0]).sum(axis=1)
         # Student's tails: an entry can be wrong by a factor of ten.
         costs.append((size + 8) * np.log1p(distance / 8) + np.linalg.slogdet(covariance)[1])
-    return np.array(list(causes), dtype=object)[np.argmin(costs, axis=0)]
+    names = np.array(list(causes))[1:]
+    by_row = [(cost[0], cost[1:]) for cost in np.array(costs).T]
+    culprits = [
+        " or ".join(names[np.argsort(wrong)[: min(np.sum(wrong < wrong.min() + TIE), 3)]])
+        if wrong.min() < health
+        else ""
+        for health, wrong in by_row
+    ]
+    return np.array(culprits, dtype=object)
 
 
 def _reasons(

@@ -44,7 +44,7 @@ def learn(readings: pd.DataFrame, kind: Kind, reference: str, given: tuple[str, 
     sets = running_sets(readings)
     sets = sets.iloc[:: len(sets) // MOST_SETS + 1]
     candidates = dict.fromkeys((*CONDITIONS, *given, reference))
-    inputs = [name for name in candidates if _varies(name, column(sets, name))]
+    inputs = [name for name in candidates if varies(name, column(sets, name))]
     sets = sets.assign(**{name: sets[name].fillna(sets[name].mean()) for name in inputs if name in MINOR_INPUTS})
     sets = sets.dropna(subset=inputs)
     outputs = [
@@ -75,7 +75,7 @@ def learn(readings: pd.DataFrame, kind: Kind, reference: str, given: tuple[str, 
     )
 
 
-def _varies(name: str, values: Floats) -> bool:
+def varies(name: str, values: Floats) -> bool:
     read = values[~np.isnan(values)]
     if len(read) <= len(values) / 2:
         return False

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gaspath.analysis.windows import Flags, Floats
 
 FILTER = "dp_in"
+INNER_SDS = 3.0  # a sensor's accuracy, in standard uncertainties
 _GROSS_ERRORS = {"T1": 0.04, "pa": 0.01, "RH": 0.5, "dp_in": 3.0, "dp_ex": 3.0, "VN": 0.3, "IGV": 0.3}
 
 
@@ -27,6 +28,7 @@ class Expectation:
     sd: dict[str, Floats]
     extrapolated: Flags
     reason: NDArray[np.object_]  # why there are no values, or ""
+    variant: Floats  # which of the baseline's responses holds: 0, unless a stand-in for the reference sets the load
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,7 @@ class Baseline(Protocol):
     def usual(self) -> Mapping[str, float]:
         """The size of the readings when the unit runs."""
 
-    @property
-    def response(self) -> Response: ...
+    def response(self, variant: int) -> Response: ...
 
     def expect(self, readings: pd.DataFrame) -> Expectation:
         """Each row's values depend on that row alone."""

@@ -1,16 +1,14 @@
 """A baseline learned from a healthy period of the log: a quadratic regression, or a small network. Plain data."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from gaspath.analysis.baselines.interface import FILTER, Expectation, Response, gross_error
+from gaspath.analysis.baselines.interface import FILTER, INNER_SDS, Expectation, Response, gross_error
 from gaspath.analysis.baselines.published import default_band
-from gaspath.analysis.verdicts import INNER_SDS
 from gaspath.analysis.windows import Floats, matrix
 from gaspath.errors import unknown
 from gaspath.quantities import READINGS
@@ -125,10 +123,9 @@ class LearnedBaseline:
         farthest = np.fmax.reduce(outside, axis=1, initial=0)
         expected = {name: np.where(reason == "", found, np.nan) for name, found in self.fit.predict(values).items()}
         sd = {name: sd * np.hypot(1, 3 * farthest) for name, sd in self._sd.items()}
-        return Expectation(expected, sd, farthest > EDGE, reason)
+        return Expectation(expected, sd, farthest > EDGE, reason, np.zeros(len(readings)))
 
-    @cached_property
-    def response(self) -> Response:
+    def response(self, variant: int) -> Response:
         bands = [default_band(name) for name in self.outputs]
         below = np.array([band.below - band.accuracy for band in bands])
         above = np.array([band.above - band.accuracy for band in bands])

@@ -1,0 +1,116 @@
+"""The cycle program as a baseline."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from gaspath.analysis.baselines.interface import FILTER, Expectation, Response, gross_error
+from gaspath.analysis.patterns import by_readings_held, scatter_into
+from gaspath.analysis.settings import FAULTS, Settings
+from gaspath.analysis.windows import Floats, column, matrix, texts
+from gaspath.cycle import (
+    Unit,
+    clean_inlet_loss,
+    direct,
+    linearize,
+    measurements,
+    sensor_uncertainty,
+    working_point,
+)
+from gaspath.cycle.points import CONDITIONS, load_quantities, measurable
+from gaspath.quantities import READINGS
+
+FILTER_SD = 0.025  # the square law's own error, and the weather's
+FAULT_LOADS = (1.0, 0.7)  # shares of design power at which the five faults are run
+SUDDEN_CHANGE = 0.025  # the standard deviation of an index in a sudden fault
+
+
+class CycleBaseline:
+    """Where a set lacks the unit's reference, the next quantity of `references` that it has sets the load."""
+
+    def __init__(self, unit: Unit, settings: Settings) -> None:
+        self.unit, self.settings = unit, settings
+        self.usual = unit.design
+        self.sensors = sensor_uncertainty(unit, None)
+        self.references = tuple(dict.fromkeys((unit.reference, *load_quantities(unit))))
+        self.columns = tuple(name for name in READINGS if name in CONDITIONS or name in measurable(unit))
+        self.inputs = working_point(unit, [name for name in self.columns if name != unit.vanes]) + (unit.vanes,)
+        self.outputs = tuple(name for name in READINGS if name in measurable(unit) and name != unit.reference)
+        self._responses: dict[int, Response] = {}
+
+    def reference_for(self, sets: pd.DataFrame) -> str | None:
+        return next((name for name in self.references if name in sets), None)
+
+    def expect(self, readings: pd.DataFrame) -> Expectation:
+        size = len(readings)
+        found = Expectation({}, {}, np.zeros(size, dtype=bool), np.full(size, "", dtype=object), np.zeros(size))
+        for rows, sets in by_readings_held(readings, self.columns):
+            reference = self.reference_for(sets)
+            if reference is None or "T1" not in sets:
+                found.reason[rows] = f"{'T1' if reference else self.unit.reference} is missing"
+                continue
+            healthy = direct(self.unit, sets[list(working_point(self.unit, sets))], reference)
+            given = working_point(self.unit, sets)
+            names = [name for name in self.outputs if name not in given]
+            scatter_into(found.values, size, rows, {name: column(healthy, name) for name in names})
+            scatter_into(found.values, size, rows, {FILTER: clean_inlet_loss(self.unit, healthy)})
+            scatter_into(found.sd, size, rows, self._uncertainty(sets) if measurements(self.unit, sets) else {})
+            scatter_into(found.sd, size, rows, {FILTER: self._filter_sd(column(healthy, FILTER))})
+            found.extrapolated[rows], found.reason[rows] = healthy["extrapolated"], texts(healthy, "reason")
+            found.variant[rows] = self.references.index(reference)
+        return found
+
+    def _uncertainty(self, sets: pd.DataFrame) -> dict[str, Floats]:
+        linear = linearize(self.unit, sets, (), sensors=self.sensors)
+        variance = np.diagonal(linear.noise + linear.model, axis1=1, axis2=2)
+        return dict(zip(linear.measurements, np.sqrt(variance).T, strict=True))
+
+    def _filter_sd(self, loss: Floats) -> Floats:
+        loss = np.where(loss > 0, loss, np.nan)
+        return np.hypot(FILTER_SD, self.sensors[FILTER].at(loss) / loss)
+
+    def response(self, variant: int) -> Response:
+        if variant not in self._responses:
+            self._responses[variant] = self._respond(self.references[variant])
+        return self._responses[variant]
+
+    @cached_property
+    def _healthy_sets(self) -> pd.DataFrame:
+        design = self.unit.design
+        points = pd.DataFrame({"T1": design["T1"], "P": design["P"] * np.array(FAULT_LOADS)})
+        healthy = direct(self.unit, points, "P")
+        unread = [self.unit.vanes] if self.unit.vane_rule else []
+        unread += [name for name in ("NGG", "NPT") if name not in self.unit.stated]
+        return healthy.loc[healthy["reason"] == "", [n for n in self.columns if n in healthy and n not in unread]]
+
+    def _respond(self, reference: str) -> Response:
+        sets = self._healthy_sets.drop(columns=list(self.references[: self.references.index(reference)]))
+        linear = linearize(self.unit, sets.iloc[-1:], self.unit.basic_indices, sensors=self.sensors)
+        # Rows of the outputs, of which those in the working point here stay zero.
+        spread = np.array([[name == other for other in linear.measurements] for name in self.outputs], dtype=float)
+        covariance = (linear.noise + linear.model)[0]
+        sd = np.sqrt(np.diag(covariance))
+        correlation = spread @ (covariance / np.outer(sd, sd)) @ spread.T
+        np.fill_diagonal(correlation, 1)
+        health = SUDDEN_CHANGE * spread @ linear.jacobian[0]
+        wrong = {
+            name: gross_error(name) * sets[name].iloc[-1] * spread @ linear.working_point_slopes[0, :, i]
+            for i, name in enumerate(linear.working_point)
+            if name != "RH"
+        }
+        shifts = self._fault_shifts(sets, reference)
+        below, above = (np.fmax.reduce(way * shifts, axis=0, initial=0) for way in (-1, 1))
+        return Response(self.outputs, correlation, health @ health.T, wrong, below, above)
+
+    def _fault_shifts(self, sets: pd.DataFrame, reference: str) -> Floats:
+        """The relative shift of each output under each fault that this layout can have, at each load."""
+        faults = [
+            {f"{component}_flow": flow / 100, f"{component}_efficiency": efficiency / 100}
+            for name, (flow, efficiency) in self.settings.faults.items()
+            if f"{(component := FAULTS[name][0])}_flow" in self.unit.indices
+        ]
+        points = sets[list(working_point(self.unit, sets))]
+        cases = pd.concat([points.assign(**fault) for fault in ({}, *faults)], ignore_index=True)
+        found = matrix(direct(self.unit, cases, reference), self.outputs).reshape(len(faults) + 1, len(sets), -1)
+        return (found[1:] / found[0] - 1).reshape(-1, len(self.outputs))

@@ -1,0 +1,86 @@
+"""The main job, in three stages of bounded reach: a slice of a log with that margin gives the results of the whole."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import pandas as pd
+
+from gaspath.analysis.baselines.choice import baseline_of
+from gaspath.analysis.examination import examine_sets
+from gaspath.analysis.judging import CONTEXT_SETS, give_verdicts
+from gaspath.analysis.normalization import LOOK_BACK
+from gaspath.analysis.settings import Settings, unit_settings
+from gaspath.analysis.trends import draw_trends, trend_reach
+from gaspath.cycle import Unit
+from gaspath.errors import InputError
+
+__all__ = ["Reach", "Settings", "analyse", "examine", "judge", "reach", "trend", "unit_settings"]
+
+CHUNK_SETS = 20_000
+
+
+def analyse(
+    unit: Unit,
+    readings: pd.DataFrame,
+    events: pd.DataFrame | None = None,
+    settings: Settings | None = None,
+    overrules: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """Verdicts, normalized values, health, losses, trends and changes for each set, in order of time.
+
+    `events` has `time` and `kind`; `overrules` has `time`, `verdict` ("ok" or "outlier") and `reason`.
+    """
+    settings = settings or unit_settings(unit)
+    sets = examine(unit, _in_time_order(readings), settings, overrules)
+    trends = trend(unit, sets[sets["anchor"]], events, settings)
+    return judge(unit, sets, trends, settings)
+
+
+def examine(
+    unit: Unit,
+    readings: pd.DataFrame,
+    settings: Settings | None = None,
+    overrules: pd.DataFrame | None = None,
+    context: int = 0,
+) -> pd.DataFrame:
+    """What follows from each set and those before it. The first `context` of the sorted readings get no row."""
+    settings = settings or unit_settings(unit)
+    parts = []
+    for start in range(context, max(len(readings), context + 1), CHUNK_SETS):
+        first = max(start - LOOK_BACK, 0)
+        chunk = readings.iloc[first : start + CHUNK_SETS].reset_index(drop=True)
+        parts.append(examine_sets(unit, chunk, settings, overrules, start - first))
+    return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+
+
+def trend(
+    unit: Unit, anchors: pd.DataFrame, events: pd.DataFrame | None = None, settings: Settings | None = None
+) -> pd.DataFrame:
+    """Trends and changes at each of the anchors, which are rows of `examine`."""
+    settings = settings or unit_settings(unit)
+    return draw_trends(baseline_of(unit, settings), anchors, events, settings)
+
+
+def judge(unit: Unit, sets: pd.DataFrame, trends: pd.DataFrame, settings: Settings | None = None) -> pd.DataFrame:
+    """The results of `analyse`, from rows of `examine` and of `trend`."""
+    settings = settings or unit_settings(unit)
+    return give_verdicts(baseline_of(unit, settings), sets, trends, settings)
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far each stage looks: sets back, time each way among the anchors, and sets each way."""
+
+    examine: int
+    trend: timedelta
+    judge: int
+
+
+def reach(settings: Settings) -> Reach:
+    return Reach(LOOK_BACK, trend_reach(settings), CONTEXT_SETS)
+
+
+def _in_time_order(readings: pd.DataFrame) -> pd.DataFrame:
+    if "time" not in readings or readings["time"].isna().any():
+        raise InputError("The analysis needs a time for every set of readings. Add a column named time.")
+    return readings if readings["time"].is_monotonic_increasing else readings.sort_values("time", kind="stable")
