@@ -150,6 +150,7 @@ _QUANTITIES = [
     _result("deviation", "Deviation from the learned start", m.PERCENT),
     _result("load", "Load", m.PERCENT),
     _result("size", "Size", m.PERCENT),
+    _result("regression_size", "Size by regression", m.PERCENT),
     _result("t", "Time", m.SECONDS),
     _result("running_hours", "Running hours", m.HOURS),
 ]

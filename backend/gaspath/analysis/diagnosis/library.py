@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any
 
+import numpy as np
+
 from gaspath.errors import InputError, unknown
 from gaspath.quantities import CATALOGUE, INDICES
 
@@ -135,3 +137,8 @@ def _candidate(faults: Sequence[Fault], named: tuple[int, ...], members: tuple[i
     for i in named:
         odds *= faults[i].weight * (_DRIFT if faults[i].drift else 1)
     return Candidate("+".join(faults[i].name for i in named), members, odds, _touched(faults, members))
+
+
+def index_moves(faults: Sequence[Fault], indices: Sequence[str]) -> np.ndarray:
+    """How far each index moves per unit of each fault's size: [fault, index]."""
+    return np.array([[fault.indices.get(index, 0.0) for index in indices] for fault in faults])

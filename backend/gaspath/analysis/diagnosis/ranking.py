@@ -25,6 +25,15 @@ class Evidence:
     noise: np.ndarray  # [set, measurement, measurement]: covariance from the sensors
     model_error: np.ndarray  # the same, from the model
 
+    def mean_shifts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each measurement's mean shift and its standard deviation, NaN where it was never read."""
+        read = np.isfinite(self.shifts)
+        count = np.where(read.any(axis=0), read.sum(axis=0), np.nan)
+        noise, model = (np.einsum("nii->ni", part).mean(axis=0) for part in (self.noise, self.model_error))
+        return np.nansum(self.shifts, axis=0) / count, np.sqrt(
+            (noise + (1 - _SHARED) * model) / count + _SHARED * model
+        )
+
 
 @dataclass(frozen=True)
 class Ranking:
@@ -49,16 +58,17 @@ class Ranker:
         self._rising = np.array([*(fault.rising for fault in faults), 0.5])[self._members]
         self._log_odds = np.log([candidate.odds for candidate in candidates])
 
-    def noise_scales(self, cases: Sequence[Evidence]) -> dict[float, float]:
+    def noise_scales(self, cases: Sequence[Evidence], at_least: float = 0.0) -> dict[float, float]:
         """How much noisier than assumed these readings are: likely factors, each with its log prior weight."""
         step = 1 + (len(cases) - 1) // _CASES_FOR_SCALE
-        prior = np.log(np.exp(-0.5 * (np.log(_SCALES) / 0.4) ** 2) + 0.05)
-        each = np.array([[logsumexp(self._weigh(case, scale)[0]) for scale in _SCALES] for case in cases[::step]])
+        scales = _SCALES[at_least <= _SCALES]
+        prior = np.log(np.exp(-0.5 * (np.log(scales) / 0.4) ** 2) + 0.05)
+        each = np.array([[logsumexp(self._weigh(case, scale)[0]) for scale in scales] for case in cases[::step]])
         belief = prior + each.sum(axis=0)
         likely = belief > belief.max() - 4
         # A lone case brings its own evidence to `rank`, and must not be counted twice.
         weights = prior if len(cases) == 1 else belief - each.mean(axis=0)
-        return dict(zip(_SCALES[likely], weights[likely], strict=True))
+        return dict(zip(scales[likely], weights[likely], strict=True))
 
     def rank(self, case: Evidence, scales: dict[float, float]) -> Ranking:
         weighed = [self._weigh(case, scale) for scale in scales]
@@ -66,6 +76,11 @@ class Ranker:
         fit = weighed[int(logsumexp(joint, axis=1).argmax())][1]
         probability = np.exp(logsumexp(joint, axis=0) - logsumexp(joint))
         return Ranking(probability, fit.sizes, fit.sizes_sd, fit.misfit, fit.information)
+
+    def mean_sizes(self, ranking: Ranking) -> np.ndarray:
+        """Each fault's size, averaged over the candidates by their probability."""
+        weighed = ranking.sizes * ranking.probability[:, None]
+        return np.bincount(self._members.ravel(), weighed.ravel(), len(self._typical))[:-1]
 
     def twins(self, ranking: Ranking, of: int, among: Sequence[int]) -> list[int]:
         """The candidates that would give the same readings, within the noise, and are no part or extension of it."""

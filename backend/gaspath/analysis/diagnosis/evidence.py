@@ -1,0 +1,74 @@
+"""From readings to what the ranking weighs: shifts from the healthy model, and what each fault would do to them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gaspath.analysis.diagnosis.library import Fault, engine_faults, index_moves, sensor_faults
+from gaspath.analysis.diagnosis.ranking import Evidence
+from gaspath.cycle import Unit, linearize
+from gaspath.cycle.unit import Sensors
+from gaspath.errors import InputError
+
+# A reading of these that is wrong by a few percent shifts nothing else that could be noticed.
+_HARMLESS = ("RH", "dp_in", "dp_ex")
+_DRIFT_SETS, _DRIFT_SECONDS = 8, 2 * 86_400
+
+
+class Observations:
+    """A frame of readings against the healthy unit. `cases` are the positions of the rows that share a health state."""
+
+    def __init__(
+        self, unit: Unit, readings: pd.DataFrame, cases: Sequence[np.ndarray], sensors: Sensors | None
+    ) -> None:
+        self._unit, self._readings, self._sensors = unit, readings, sensors
+        self.healthy = self._slopes = linearize(unit, readings, unit.indices, sensors=sensors)
+        if not self.healthy.measurements:
+            raise InputError("The readings hold nothing beyond the working point. Add p2, T2 or T6.")
+        usable = np.isfinite(self.healthy.residual).any(axis=1) & np.isfinite(self.healthy.jacobian).all(axis=(1, 2))
+        self.cases = [rows[usable[rows]] for rows in cases]
+        self._progress = self._time_before_end()
+        self.faults: list[Fault] = engine_faults(unit.indices, unit.extras.get("patterns")) + sensor_faults(
+            self.healthy.measurements,
+            [name for name in self.healthy.working_point if name not in _HARMLESS],
+            drifts=bool(self._progress.any()),
+        )
+        self.moves = index_moves(self.faults, unit.indices)
+        self._effects = self._effects_by_row()
+
+    def evidence(self, case: int) -> Evidence:
+        rows = self.cases[case]
+        return Evidence(
+            self.healthy.residual[rows], self._effects[rows], self.healthy.noise[rows], self.healthy.model[rows]
+        )
+
+    def follow(self, health: np.ndarray) -> None:
+        """Take the slopes halfway to each row's likely indices, which makes the effects exact to second order."""
+        self._slopes = linearize(self._unit, self._readings, self._unit.indices, health / 2, self._sensors)
+        effects = self._effects_by_row()
+        self._effects = np.where(np.isfinite(effects), effects, self._effects)
+
+    def _effects_by_row(self) -> np.ndarray:
+        model = self._slopes
+        effects = model.jacobian @ self.moves.T
+        for column, fault in enumerate(self.faults):
+            if fault.sensor in model.measurements:
+                effects[:, model.measurements.index(fault.sensor), column] = 1
+            elif fault.sensor:
+                reading = np.nan_to_num(self._readings[fault.sensor].to_numpy(dtype=float))
+                slope = model.working_point_slopes[:, :, model.working_point.index(fault.sensor)]
+                effects[:, :, column] = -slope * reading[:, None]
+            if fault.drift:
+                effects[:, :, column] *= self._progress[:, None]
+        return effects
+
+    def _time_before_end(self) -> np.ndarray:
+        """Per row, from -1 at the start of its case to 0 at the end. It is 0 in a case too short to show a drift."""
+        progress = np.zeros(len(self._readings))
+        if "time" in self._readings:
+            seconds = (self._readings["time"] - self._readings["time"].min()).dt.total_seconds().to_numpy()
+            for rows in self.cases:
+                if len(rows) >= _DRIFT_SETS and (span := np.ptp(seconds[rows])) >= _DRIFT_SECONDS:
+                    progress[rows] = (seconds[rows] - seconds[rows].max()) / span
+        return progress
