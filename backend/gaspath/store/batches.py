@@ -89,7 +89,8 @@ def _revise(db: Session, unit: UnitRow, batch: BatchRow, new: Block, existed: ND
     if existed.any():
         driver(db).execute(
             "WITH old AS (DELETE FROM readings WHERE unit_id = %s AND time = ANY(%s) RETURNING *) "
-            "INSERT INTO past_readings (unit_id, time, batch_id, numbers) SELECT unit_id, time, batch_id, numbers FROM old",
+            "INSERT INTO past_readings (unit_id, time, batch_id, numbers) "
+            "SELECT unit_id, time, batch_id, numbers FROM old",
             (unit.id, [from_ticks(tick) for tick in new.time[existed]]),
         )
     ended = np.isnan(new.values).all(axis=1)

@@ -126,7 +126,10 @@ class Series:
         """The column list, extended by these names. Only the holder of the unit's lock may call it."""
         known = self.names()
         if added := [name for name in names if name not in known]:
-            upsert = "INSERT INTO column_lists (unit_id, series, names) VALUES (%s, %s, %s) ON CONFLICT (unit_id, series) DO UPDATE SET names = excluded.names"
+            upsert = (
+                "INSERT INTO column_lists (unit_id, series, names) VALUES (%s, %s, %s) "
+                "ON CONFLICT (unit_id, series) DO UPDATE SET names = excluded.names"
+            )
             self._run(upsert, self.unit_id, self._list_name, known + added)
         return known + added
 
