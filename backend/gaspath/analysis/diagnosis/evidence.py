@@ -13,6 +13,7 @@ from gaspath.errors import InputError
 
 # A reading of these that is wrong by a few percent shifts nothing else that could be noticed.
 _HARMLESS = ("RH", "dp_in", "dp_ex")
+_IMPURITY = 0.05  # a real fault also moves the other indices, by about this share of its size
 _DRIFT_SETS, _DRIFT_SECONDS = 8, 2 * 86_400
 
 
@@ -35,16 +36,26 @@ class Observations:
             drifts=bool(self._progress.any()),
         )
         self.moves = index_moves(self.faults, unit.indices)
-        self._effects = self._effects_by_row()
+        self._effects, self._error = self._effects_by_row(), np.zeros_like(self.healthy.model)
 
     def evidence(self, case: int) -> Evidence:
         rows = self.cases[case]
+        healthy = self.healthy
         return Evidence(
-            self.healthy.residual[rows], self._effects[rows], self.healthy.noise[rows], self.healthy.model[rows]
+            healthy.residual[rows], self._effects[rows], healthy.noise[rows], healthy.model[rows], self._error[rows]
         )
 
     def follow(self, health: np.ndarray) -> None:
-        """Take the slopes halfway to each row's likely indices, which makes the effects exact to second order."""
+        """Take the slopes halfway to each row's likely indices, which makes the effects exact to second order.
+
+        A fault moves the engine across its maps, whose slopes that way are guessed, so the model's error grows too.
+        """
+        unit, healthy = self._unit, self.healthy
+        across = linearize(unit, self._readings, unit.indices, health, self._sensors).model - healthy.model
+        basic = np.isin(unit.indices, unit.basic_indices)
+        size = np.abs(health[:, basic]).max(axis=1)
+        side_effects = healthy.jacobian[:, :, basic] * _IMPURITY * size[:, None, None]
+        self._error = np.nan_to_num(across + side_effects @ side_effects.transpose(0, 2, 1))
         self._slopes = linearize(self._unit, self._readings, self._unit.indices, health / 2, self._sensors)
         effects = self._effects_by_row()
         self._effects = np.where(np.isfinite(effects), effects, self._effects)

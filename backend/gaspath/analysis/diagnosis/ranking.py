@@ -10,7 +10,7 @@ from gaspath.analysis.diagnosis.library import Candidate, Fault
 
 _SMALLEST = 0.15  # of its typical size: anything less is not called a fault
 _SHARED = 0.5  # the share of the model's error variance that the sets of one case have in common
-_SIGNATURE_ERROR = 0.03  # of the observed shift, for what the maps' slopes get wrong in a signature
+_SHIFT_ERROR = 0.02  # of the observed shift: no signature is right to better than this
 _TWIN_DISTANCE = 2.0  # standard deviations of the readings
 _SCALES = 2.0 ** np.arange(-5, 2.5, 0.5)
 _CASES_FOR_SCALE = 40
@@ -23,7 +23,8 @@ class Evidence:
     shifts: np.ndarray  # [set, measurement]
     effects: np.ndarray  # [set, measurement, fault]: the shift per unit of size
     noise: np.ndarray  # [set, measurement, measurement]: covariance from the sensors
-    model_error: np.ndarray  # the same, from the model
+    model_error: np.ndarray  # the same, from the healthy model
+    signature_error: np.ndarray  # and from the effects of the likely fault, common to all sets
 
     def mean_shifts(self) -> tuple[np.ndarray, np.ndarray]:
         """Each measurement's mean shift and its standard deviation, NaN where it was never read."""
@@ -126,9 +127,9 @@ def _inner_products(case: Evidence, scale: float) -> tuple[np.ndarray, float]:
     read = np.isfinite(case.shifts)
     pairs = read[:, :, None] & read[:, None, :]
     identity = np.eye(read.shape[1])
-    model = np.where(pairs, case.model_error, 0) + identity * _SIGNATURE_ERROR**2 * np.nanmean(case.shifts**2)
+    model = np.where(pairs, case.model_error, 0) + identity * _SHIFT_ERROR**2 * np.nanmean(case.shifts**2)
     own = np.where(pairs, scale**2 * case.noise + (1 - _SHARED) * model + 1e-12 * identity, identity)
-    values, vectors = np.linalg.eigh(_SHARED * model)
+    values, vectors = np.linalg.eigh(_SHARED * model + np.where(pairs, case.signature_error, 0))
     shared = (vectors * np.sqrt(values.clip(0))[:, None, :]) @ vectors.transpose(0, 2, 1)
 
     columns = np.concatenate([shared, case.shifts[:, :, None], case.effects], axis=2)
