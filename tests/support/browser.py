@@ -8,7 +8,7 @@ import pytest
 
 from support.basics import require_program
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = int(os.environ.get("GASPATH_BROWSER_PATIENCE_MS", "90000"))
 WIDE, NARROW = {"width": 1400, "height": 900}, {"width": 390, "height": 844}
 # Names from the code, and what a missing value looks like when nobody formatted it.
 RAW = re.compile(r"\b(?:nan|NaN|null|undefined|[a-zA-Z]\w*_\w+|degC)\b|\[object |\d\.\d{6,}")
@@ -143,12 +143,12 @@ class Visitor:
 
     def screenshot(self, name):
         """Saves a picture of the whole page if GASPATH_SCREENSHOTS names a folder."""
-        if folder := os.environ.get("GASPATH_SCREENSHOTS"):
+        if (folder := os.environ.get("GASPATH_SCREENSHOTS")) and not self.page.is_closed():
             self.page.screenshot(path=Path(folder) / f"{name}.png", full_page=True, animations="disabled")
 
 
 @pytest.fixture
-def visit(chromium):
+def visit(chromium, request):
     """Opens a `Visitor` on a server's URL. The test fails on a console error or a request to another host."""
     visitors = []
 
@@ -159,5 +159,6 @@ def visit(chromium):
     yield open_browser
     faults = [fault for visitor in visitors for fault in visitor.unexpected()]
     for visitor in visitors:
+        visitor.screenshot(request.node.name[:60])
         visitor.context.close()
     assert faults == []

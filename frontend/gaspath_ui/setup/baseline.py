@@ -45,7 +45,7 @@ def layout(view: View) -> list[Any]:
             allowDeselect=False,
         ),
     )
-    hint = "Only the cycle model gives health indices. After an overhaul, use the new baseline from then on: older results stay."
+    hint = 'Only the cycle model gives health indices. After an overhaul, "This period and later" keeps older results.'
     buttons = ui.row(fit.button("Tune on this period", primary=True), compare.button("Compare the kinds"))
     return [
         history(view, "Pick a healthy period", about=about),

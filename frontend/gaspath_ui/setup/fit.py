@@ -14,14 +14,13 @@ _ERRORS = {
     "fitted_rms": ("Error on fitted sets", "The root mean square error on the sets that the model was fitted to."),
     "held_out_rms": ("On held-out sets", "The same on sets left out of the fit: what to expect of new readings."),
     "held_out_worst": ("Worst", "The largest error on a set left out of the fit."),
-    "error": ("Typical error", "The root mean square error, as a share of the reading."),
 }
 
 
 def fit_table(view: View, errors: list[dict[str, Any]]) -> html.Div:
     columns = [name for name in _ERRORS if any(name in row for row in errors)]
-    rows = [[view.show.label(row["quantity"]), *(SHARE.text(row[name]) for name in columns)] for row in errors]
-    return ui.table(["Measurement", *(ui.term(*_ERRORS[name]) for name in columns)], rows, numeric=range(1, 5))
+    rows = [[view.show.label(row["quantity"]), *(SHARE.text(row.get(name)) for name in columns)] for row in errors]
+    return ui.table(["Measurement", *(ui.term(*_ERRORS[name]) for name in columns)], rows, numeric=range(1, 4))
 
 
 def comparison_table(view: View, errors: list[dict[str, Any]]) -> html.Div:

@@ -1,0 +1,49 @@
+import re
+
+import pytest
+
+from support.server import running_server
+
+pytestmark = pytest.mark.browser
+
+
+def test_the_first_admin_is_created_from_the_printed_link_and_told_what_to_do_next(visit, tmp_path):
+    with running_server(tmp_path, accounts=False) as server:
+        admin = visit(server.url, narrow=True, dark=True)
+        page = admin.page
+        page.goto(re.search(r"/login\?code=\S+", server.log)[0])
+        admin.sees("Create the first admin")
+        assert admin.axe_findings() == []
+        admin.screenshot("login")
+        page.get_by_label("User name").fill("admin")
+        page.get_by_label("Password", exact=True).fill(server.password)
+        page.get_by_label("Repeat it").fill("something else")
+        admin.press("Create admin")
+        admin.sees("The two passwords differ")
+        page.get_by_label("Repeat it").fill(server.password)
+        admin.press("Create admin")
+        admin.sees("No units yet")
+        admin.follow("Add a unit")
+        admin.sees("Design point")
+        page.close()
+
+
+def test_a_link_leads_through_the_login_to_its_page_and_a_viewer_is_shown_no_set_up(visit, server):
+    viewer = visit(server.url)
+    viewer.allow("401")
+    viewer.page.goto("/jobs?state=failed")
+    viewer.page.get_by_label("User name").fill("viewer")
+    viewer.page.get_by_label("Password", exact=True).fill("not the password")
+    viewer.press("Log in")
+    viewer.page.get_by_role("alert").wait_for()
+    viewer.log_in("viewer", server.password)
+    assert viewer.page.url == f"{server.url}/jobs?state=failed"
+
+    listed = viewer.page.get_by_role("navigation").get_by_role("link").all_inner_texts()
+    assert "Trends" in listed
+    assert not {"Set-up", "Enter readings", "Users"} & set(listed)
+    viewer.open("/add-unit")
+    viewer.sees("This page needs the engineer role")
+
+    viewer.press("Log out")
+    viewer.page.get_by_label("User name").wait_for()
