@@ -13,6 +13,7 @@ CONTEXT_SETS = 60
 HELD_DAYS = 1.0
 FILTER_SWING = 0.5  # fog and ice can raise a filter's loss by this much for some hours
 LABELS = ("change", "suggested_event")
+_NOT_FIGURES = ("time", "case", "verdict", "reason", "anchor", "overruled", "extrapolated", "variant", "site_")
 _SUFFIXES = (
     "expected",
     *(f"normalized{end}" for end in ("", "_sd", "_trend", "_trend_sd", "_inner", "_below", "_above", "_low", "_high")),
@@ -30,10 +31,9 @@ def give_verdicts(baseline: Baseline, sets: pd.DataFrame, trends: pd.DataFrame, 
     judged &= ~np.isnan(matrix(sets, names, "_normalized")).all(axis=1)
     source = _trend_rows(days, anchor_days, findings.verdict != "stopped")
     labels = _labels(sets, trends, names, days, anchor_days, source, judged)
-    found = {name: column(sets, name) for name in sets.select_dtypes("float").columns}
+    found = {name: column(sets, name) for name in sets.columns if not name.startswith(_NOT_FIGURES)}
     for name in trends.columns.drop(["time", *LABELS], errors="ignore"):
         found[name] = np.append(column(trends, name), np.nan)[source]
-    found.pop("variant", None)
     found |= _bands(baseline, names, found, variants(sets))
     _add_verdicts(findings, judged, _evidence(names, found, judged, variants(sets)), days, baseline, settings)
     _add_filter_verdicts(findings, found, settings)

@@ -9,6 +9,7 @@ from gaspath.analysis.baselines.choice import baseline_of
 from gaspath.analysis.examination import examine_sets
 from gaspath.analysis.judging import CONTEXT_SETS, give_verdicts
 from gaspath.analysis.normalization import LOOK_BACK
+from gaspath.analysis.production import with_capacity_trend
 from gaspath.analysis.settings import Settings, unit_settings
 from gaspath.analysis.trends import draw_trends, trend_reach
 from gaspath.cycle import Unit
@@ -58,7 +59,7 @@ def trend(
 ) -> pd.DataFrame:
     """Trends and changes at each of the anchors, which are rows of `examine`."""
     settings = settings or unit_settings(unit)
-    return draw_trends(baseline_of(unit, settings), anchors, events, settings)
+    return with_capacity_trend(unit, anchors, draw_trends(baseline_of(unit, settings), anchors, events, settings))
 
 
 def judge(unit: Unit, sets: pd.DataFrame, trends: pd.DataFrame, settings: Settings | None = None) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from gaspath.cycle import Unit, direct
 
 ISO = {"T1": 288.15, "pa": 101325.0, "RH": 0.6}
 EXHAUST_ALLOWANCE = 40.0  # K above design, where the unit states no limit
-_AMBIENT = ("T1", "pa", "RH")
 
 Points = Mapping[str, Floats | float]
 
@@ -40,8 +39,7 @@ def production(unit: Unit, state: Mapping[str, Floats], power: Floats, clean_los
         return {name: state[name] for name in names if name in state}
 
     health, vanes = part(*unit.indices), part("VN", "IGV")
-    speed = {name: values for name, values in part("NPT" if unit.two_shaft else "NGG").items() if name in unit.stated}
-    site = part(*_AMBIENT) | speed
+    site = part(*_site_names(unit))
     as_run = site | vanes | part("dp_in", "dp_ex", firing)
     fired = _run(unit, {"clean": as_run, "filter": as_run | health | {"dp_in": clean_loss}}, firing, size)
     hot = {"T4": unit.design["T4"]}
@@ -59,9 +57,28 @@ def production(unit: Unit, state: Mapping[str, Floats], power: Floats, clean_los
         "P_max": full["now"]["P"],
         "P_max_healthy": full["healthy"]["P"],
         "capacity_loss": 1 - full["now"]["P"] / _positive(full["healthy"]["P"]),
+        **{f"site_{name}": values for name, values in site.items()},
         "T6_margin": limit - loaded["design"]["T6"],
         **{f"{name}_to_iso": loaded["iso"][name] / _positive(state[name]) for name in ("Pe", "efficiency", "T4")},
     }
+
+
+def with_capacity_trend(unit: Unit, anchors: pd.DataFrame, trends: pd.DataFrame) -> pd.DataFrame:
+    """Puts in the capacity that the trends of the indices cost at each set's own ambient, on which it depends."""
+    if "capacity_loss_trend" not in trends:
+        return trends
+    health = {name: column(trends, f"{name}_trend") for name in unit.indices}
+    site = {name: column(anchors, f"site_{name}") for name in _site_names(unit)}
+    power = _run(unit, {"now": site | health | {"T4": unit.design["T4"]}}, "T4", len(trends))["now"]["P"]
+    loss = 1 - power / _positive(column(anchors, "P_max_healthy"))
+    known = ~np.isnan(loss) & ~np.isnan(list(health.values())).all(axis=0)
+    return trends.assign(capacity_loss_trend=np.where(known, loss, trends["capacity_loss_trend"]))
+
+
+def _site_names(unit: Unit) -> tuple[str, ...]:
+    """The ambient, and the speed of the load where the datasheet gives it a scale."""
+    speed = "NPT" if unit.two_shaft else "NGG"
+    return ("T1", "pa", "RH", *([speed] if speed in unit.stated else []))
 
 
 def _positive(values: Floats) -> Floats:

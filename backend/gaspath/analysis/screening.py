@@ -122,6 +122,8 @@ def _stopped_moving(values: Floats, jumps: Floats, other_jumps: Floats, run: Win
     unlikely = (length < LONGEST_RUN) & (chance_of_repeat ** (length - 1) < FROZEN_CHANCE)
     # A value that rests at its highest is held there: by a controller, or by the end of its scale.
     unlikely &= values < earlier.max(values)
+    # One that only ever flickered in its last digit may simply have settled.
+    unlikely &= earlier.mean(jumps) > 1.5 * earlier.min(np.where(jumps > 0, jumps, np.nan))
     before, now = earlier.mean(other_jumps), during.mean(other_jumps)
     still_moving = ((before > 0) & (now > before / 3)).sum(axis=1)
     return unlikely & (2 * still_moving > (before > 0).sum(axis=1))

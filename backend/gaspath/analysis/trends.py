@@ -119,6 +119,9 @@ def _smoothed(
         if not _has(anchors, name):
             continue
         raw, sd = column(anchors, name), column(anchors, f"{name}_sd")
+        if name in INDICES:  # one that stands in only when a sensor misses a set has no trend of its own
+            usual = line.around(LEVEL_SETS, settings.step_window).mean((~np.isnan(raw)).astype(float)) > 1 / 3
+            raw = np.where(usual, raw, np.nan)
         noise = steps.noise_level(line, raw, settings.step_window)
         weights = trust / np.where(sd > 0, sd, 1) ** 2
         found[f"{name}_trend"], found[f"{name}_trend_sd"] = smooth(

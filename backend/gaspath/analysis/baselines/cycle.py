@@ -35,7 +35,7 @@ class CycleBaseline:
         self.sensors = sensor_uncertainty(unit, None)
         self.references = tuple(dict.fromkeys((unit.reference, *load_quantities(unit))))
         self.columns = tuple(name for name in READINGS if name in CONDITIONS or name in measurable(unit))
-        self.inputs = working_point(unit, [name for name in self.columns if name != unit.vanes]) + (unit.vanes,)
+        self.inputs = (*working_point(unit, set(self.columns) - {unit.vanes}), unit.vanes)
         self.outputs = tuple(name for name in READINGS if name in measurable(unit) and name != unit.reference)
         self._responses: dict[int, Response] = {}
 

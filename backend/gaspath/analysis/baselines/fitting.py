@@ -70,7 +70,7 @@ def learn(readings: pd.DataFrame, kind: Kind, reference: str, given: tuple[str, 
         reference=reference,
         sets=len(sets),
         usual={name: float(sets[name].quantile(0.9)) for name in MEASUREMENTS if np.mean(column(sets, name) > 0) > 0.5},
-        inputs={name: Input(mean=m, spread=s, low=low, high=high) for name, m, s, low, high in ranges},
+        inputs=[Input(name=name, mean=m, spread=s, low=low, high=high) for name, m, s, low, high in ranges],
         outputs={name: _fit_output(name, (values - mean) / spread, column(sets, name), kind) for name in outputs},
     )
 

@@ -28,6 +28,7 @@ class _Data(BaseModel):
 class Input(_Data):
     """A working-point reading: its mean, spread and range in the baseline period, in inner units."""
 
+    name: str
     mean: float
     spread: Positive
     low: float
@@ -65,12 +66,12 @@ class Fit(_Data):
     reference: str
     sets: int
     usual: dict[str, Positive]
-    inputs: dict[str, Input]
+    inputs: list[Input]
     outputs: dict[str, Output]
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        for name in (*self.inputs, *self.outputs, *self.usual):
+        for name in (*(known.name for known in self.inputs), *self.outputs, *self.usual):
             if name not in READINGS:
                 raise unknown("quantity", name, READINGS)
         size = len(self.inputs)
@@ -93,7 +94,7 @@ class Fit(_Data):
 
     def ranges(self) -> Floats:
         """The inputs' means, spreads, lows and highs."""
-        return np.array([[i.mean, i.spread, i.low, i.high] for i in self.inputs.values()]).reshape(-1, 4).T
+        return np.array([[i.mean, i.spread, i.low, i.high] for i in self.inputs]).reshape(-1, 4).T
 
 
 class LearnedBaseline:
@@ -102,7 +103,7 @@ class LearnedBaseline:
     def __init__(self, fit: Fit, stated: Mapping[str, float]) -> None:
         self.fit = fit
         self.usual = fit.usual
-        self.inputs = tuple(name for name in READINGS if name in fit.inputs)
+        self.inputs = tuple(known.name for known in fit.inputs)
         self.outputs = tuple(name for name in READINGS if name in fit.outputs and name != FILTER)
         self._sd = {
             name: max(output.error, stated.get(name, default_band(name).accuracy / INNER_SDS))
@@ -110,7 +111,7 @@ class LearnedBaseline:
         }
 
     def expect(self, readings: pd.DataFrame) -> Expectation:
-        names = list(self.fit.inputs)
+        names = self.inputs
         mean, spread, low, high = self.fit.ranges()
         values = matrix(readings, names)
         values = np.where(np.isnan(values) & np.isin(names, MINOR_INPUTS), mean, values)
@@ -136,7 +137,7 @@ class LearnedBaseline:
     def _wrong_inputs(self) -> dict[str, Floats]:
         slopes = np.array([self.fit.outputs[name].slopes for name in self.outputs])
         return {
-            name: gross_error(name) * known.mean / known.spread * slopes[:, i]
-            for i, (name, known) in enumerate(self.fit.inputs.items())
-            if name not in MINOR_INPUTS
+            known.name: gross_error(known.name) * known.mean / known.spread * slopes[:, i]
+            for i, known in enumerate(self.fit.inputs)
+            if known.name not in MINOR_INPUTS
         }
