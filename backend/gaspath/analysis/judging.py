@@ -8,12 +8,14 @@ from gaspath.analysis.screening import Findings
 from gaspath.analysis.settings import Settings
 from gaspath.analysis.verdicts import Evidence, assess, describe_shift, outer_band, variants
 from gaspath.analysis.windows import Flags, Floats, Positions, Timeline, column, epoch_days, matrix, texts
+from gaspath.quantities import CATALOGUE, INDICES
 
 CONTEXT_SETS = 60
 HELD_DAYS = 1.0
 FILTER_SWING = 0.5  # fog and ice can raise a filter's loss by this much for some hours
 LABELS = ("change", "suggested_event")
 _NOT_FIGURES = ("time", "case", "verdict", "reason", "anchor", "overruled", "extrapolated", "variant", "site_")
+_FIGURES = tuple(dict.fromkeys((*INDICES, "misfit", *CATALOGUE)))
 _SUFFIXES = (
     "expected",
     *(f"normalized{end}" for end in ("", "_sd", "_trend", "_trend_sd", "_inner", "_below", "_above", "_low", "_high")),
@@ -146,8 +148,7 @@ def _add_filter_verdicts(findings: Findings, found: dict[str, Floats], settings:
 
 
 def _in_order(found: dict[str, Floats], names: tuple[str, ...]) -> dict[str, Floats]:
-    """Each quantity's columns together: the measurements first, then the rest as they were made."""
+    """The columns that hold a value: the measurements' first, then the other figures in the catalogue's order."""
     order = [f"{name}_{suffix}" for name in names for suffix in _SUFFIXES]
-    for name in found:
-        order += [name + end for end in ("", "_sd", "_trend", "_trend_sd")]
-    return {name: found[name] for name in order if name in found}
+    order += [name + end for name in _FIGURES for end in ("", "_sd", "_trend", "_trend_sd", "_nominal", "_iso")]
+    return {name: found[name] for name in order if name in found and not np.isnan(found[name]).all()}

@@ -26,7 +26,7 @@ def baseline_of(unit: Unit, settings: Settings) -> Baseline:
         return cycle_of(unit, settings)
     key = ("learned baseline", *settings.sensors.items())
     if key not in unit.cache:
-        fit, sensors = _fit_of(unit), _with_sensors(unit, settings).sensors
+        fit, sensors = _fit_of(unit), with_sensors(unit, settings).sensors
         stated = {name: float(sensors[name].at(usual)) / usual for name, usual in fit.usual.items() if name in sensors}
         unit.cache[key] = LearnedBaseline(fit, stated)
     return unit.cache[key]
@@ -40,11 +40,12 @@ def cycle_of(unit: Unit, settings: Settings) -> CycleBaseline:
         )
     key = ("cycle baseline", *settings.sensors.items(), *settings.faults.items())
     if key not in unit.cache:
-        unit.cache[key] = CycleBaseline(_with_sensors(unit, settings), settings)
+        unit.cache[key] = CycleBaseline(with_sensors(unit, settings), settings)
     return unit.cache[key]
 
 
-def _with_sensors(unit: Unit, settings: Settings) -> Unit:
+def with_sensors(unit: Unit, settings: Settings) -> Unit:
+    """The unit with the settings' sensor uncertainties over its own."""
     if not settings.sensors:
         return unit
     return with_table(unit, "sensors", {**unit.document.get("sensors", {}), **settings.sensors})
