@@ -9,7 +9,7 @@ import pytest
 from gaspath.cycle.driven import delivery, performance, with_driven
 from gaspath.cycle.driven_table import parse_driven
 from gaspath.errors import InputError
-from support.compressors import PUBLISHED_EFFICIENCY, coolprop_state, plant_compressor, plant_readings
+from support.compressors import PUBLISHED_EFFICIENCY, coolprop_rise, coolprop_state, plant_compressor, plant_readings
 
 GAS = {"methane": 92.5, "ethane": 5.0, "propane": 2.0, "nitrogen": 0.5}
 POINT = {"pc1": 40e5, "Tc1": 288.0, "pc2": 70e5, "Tc2": 341.0, "Mc": 40.0}
@@ -128,7 +128,4 @@ def test_a_real_plants_compressors_have_their_published_efficiency_and_coolprops
     assert found["polytropic_efficiency"].median() == pytest.approx(PUBLISHED_EFFICIENCY[letter], abs=0.01)
     assert found["polytropic_head"][(readings["Nc"] < 100) | (readings["pc1"] < 0)].isna().all()
     for row in found.dropna(subset="enthalpy_rise").index[::40]:
-        one = readings.loc[row]
-        gas = {name[4:]: share for name, share in one.filter(like="gas_").items()}
-        rise = coolprop_state(gas, one.pc2, one.Tc2).hmass() - coolprop_state(gas, one.pc1, one.Tc1).hmass()
-        assert found["enthalpy_rise"][row] == pytest.approx(rise, rel=0.005)
+        assert found["enthalpy_rise"][row] == pytest.approx(coolprop_rise(readings.loc[row]), rel=0.005)

@@ -48,3 +48,13 @@ def coolprop_state(gas, pressure, temperature):
     state.specify_phase(CoolProp.iphase_gas)
     state.update(CoolProp.PT_INPUTS, pressure, temperature)
     return state
+
+
+def coolprop_rise(readings):
+    """The enthalpy rise of one set with a logged composition."""
+    gas = {name.removeprefix("gas_"): share for name, share in readings.filter(like="gas_").items()}
+    suction, discharge = (
+        coolprop_state(gas, readings.pc1, readings.Tc1),
+        coolprop_state(gas, readings.pc2, readings.Tc2),
+    )
+    return discharge.hmass() - suction.hmass()

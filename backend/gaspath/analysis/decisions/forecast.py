@@ -24,8 +24,11 @@ _WALKS = np.array([0.0, 0.3, 1.5, 7.0, 30.0, 150.0, 1000.0])
 _WALK_PRIOR = np.array([6.0, 1, 1, 1, 1, 1, 1])
 # Wear can change pace in ways that no history shows: the standard deviation of the logarithm of that change.
 _PACE_CHANGE = 0.25
-# Few laws keep bending as they have, so futures carry this share of the history's bend.
-_BEND_KEPT = 0.5
+# Few laws keep bending as they have, so futures carry only a share of the history's bend: the larger one where wear
+# speeds up, since a limit met too soon does the harm.
+_EASING_KEPT, _QUICKENING_KEPT = 0.5, 0.8
+# No date is given unless this share of the futures worsens.
+_SURE_OF_A_TREND = 0.95
 _FUTURES = 1000
 _AHEAD = np.linspace(0, np.sqrt(HORIZON_IN_HISTORIES), 97) ** 2
 _QUANTILES = (0.05, 0.5, 0.95)
@@ -61,7 +64,7 @@ def forecast(age: np.ndarray, values: np.ndarray, limit: float, falling: bool = 
     status: Status = "expected"
     if remaining == 0:
         status = "reached"
-    elif worsening < 0.9:
+    elif worsening < _SURE_OF_A_TREND:
         status, remaining, high = "no_trend", np.inf, np.inf
     elif np.isinf(remaining):
         status = "distant"
@@ -99,7 +102,8 @@ def _futures(time: np.ndarray, values: np.ndarray) -> np.ndarray:
     pace = (slope[pick] + slope_error) * np.exp(_PACE_CHANGE * random.standard_normal(_FUTURES))
     steps = random.standard_normal((_FUTURES, len(_AHEAD))) * np.sqrt(np.diff(_AHEAD, prepend=0))
     wander = (noise * np.sqrt(walks[pick]))[:, None] * steps.cumsum(axis=1)
-    return start[:, None] + pace[:, None] * _curve(_BEND_KEPT * bends[pick], _AHEAD) + wander
+    bend = bends[pick] * np.where(bends[pick] > 0, _QUICKENING_KEPT, _EASING_KEPT)
+    return start[:, None] + pace[:, None] * _curve(bend, _AHEAD) + wander
 
 
 def _fit(time: np.ndarray, values: np.ndarray, walk: float) -> tuple[np.ndarray, ...]:

@@ -1,0 +1,44 @@
+"""A compression unit with no power meter, from its readings to its lost production."""
+
+import numpy as np
+import pytest
+
+from gaspath.analysis.decisions.ledger import ledger
+from gaspath.analysis.decisions.operation import operation
+from gaspath.analysis.decisions.statement import statement
+from gaspath.analysis.main import analyse
+from support.ledgers import books_of
+from support.station import SETS_A_DAY, history, station
+
+
+@pytest.fixture(scope="module")
+def results():
+    return analyse(station(), history().readings, history().events)
+
+
+def test_lost_gas_flow_follows_the_truth_within_three_tenths_of_a_point(results):
+    """The same model made the truth, so this proves the chain from gas readings to LPI and not the model."""
+    error = (results["LPI_trend"] - history().truth["LPI"]).dropna()
+    assert len(error) > 430
+    assert np.sqrt((error**2).mean()) < 0.003
+    assert (1 - results["Mc"] / results["Mc_clean"]).dropna().tolist() == pytest.approx(
+        results["LPI"].dropna().tolist()
+    )
+
+
+def test_a_healthy_unit_loses_nothing_at_any_ambient_or_load():
+    healthy = history(fouling=0, noise=0)
+    assert analyse(station(noise=0), healthy.readings)["LPI"].abs().max() < 0.001
+
+
+def test_the_ledger_adds_up_to_the_true_hours_fuel_and_gas(results):
+    simulated = history()
+    sets = results.join(simulated.readings.drop(columns=results.columns, errors="ignore"))
+    rows = ledger(station(), sets, operation(sets["time"], sets["verdict"] == "stopped"), simulated.events)
+    totals = statement(books_of(rows, simulated.events, fuel_price=10, gas_value=1)).totals
+    truth = simulated.truth.sum() * 86400 / SETS_A_DAY
+    assert (totals["running_hours"], totals["starts"]) == (147 * 24 - 8, 1)
+    # Three tenths of a point are 15 % of this history's mean loss.
+    assert totals["extra_fuel_gj"] == pytest.approx(truth["extra_fuel"] / 1e9, rel=0.15)
+    assert totals["lost_gas_t"] == pytest.approx(truth["lost_gas"] / 1e3, rel=0.15)
+    assert totals["compressor"] > 0.85 * totals["cost"]
