@@ -49,11 +49,13 @@ def command(
     run_server(load_config(host=host, port=port, data_dir=data_dir))
 
 
-def run_server(config: Config, *, prepare: Callable[[Engine], None] | None = None, demo: bool = False) -> None:
+def run_server(
+    config: Config, *, beside: Callable[[Engine, str], AbstractContextManager[Any]] | None = None, demo: bool = False
+) -> None:
     """Serve until Ctrl-C or SIGTERM.
 
-    `prepare` is called on the migrated database, with the worker already running and before any request is answered.
-    With `demo`, the printed link signs in as an admin.
+    `beside` gets the migrated database and the server's address. It is entered with the worker already running and
+    before any request is answered, and left after the last. With `demo`, the printed link signs in as an admin.
     """
     if demo and not is_loopback(config.host):
         raise InputError(f"the demo signs in by a link, so it listens on this machine only, and not on {config.host}.")
@@ -69,9 +71,9 @@ def run_server(config: Config, *, prepare: Callable[[Engine], None] | None = Non
         app = create_app(config, engine)
         dashboard = create_dashboard(f"http://127.0.0.1:{private.getsockname()[1]}")
         mount_dashboard(app, dashboard.server, dashboard.csp_hashes())
-        if prepare:
-            prepare(engine)
         address = _address(config, public.getsockname()[1])
+        if beside:
+            stack.enter_context(beside(engine, address))
         greeting = _open_demo(app, address) if demo else _greeting(engine, address)
         asyncio.run(_serve(app, config, public, private, greeting))
 
