@@ -11,6 +11,7 @@ from gaspath_ui.client import FormError
 MISSING = "–"
 _SIGNIFICANT = 3
 _FIXED_DECIMALS = ("", "%", "mol %", "K", "°C", "°F")
+_ESTIMATE_DECIMALS = {"%": 1, "K": 0, "°C": 0, "°F": 0}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.IGNORECASE | re.ASCII)
 _AGES = ((365 * 86400, "year"), (30 * 86400, "month"), (86400, "day"), (3600, "hour"), (60, "minute"))
 
@@ -38,6 +39,8 @@ class ShownUnit:
         """The unit's decimals, or more for a machine so small that they would leave under three digits."""
         if self.symbol == "%" and abs(shown) >= 10:
             return min(self.decimals, 1)
+        if not self.symbol and abs(shown) >= 2:
+            return min(self.decimals, 2)
         if self.symbol in _FIXED_DECIMALS or not shown:
             return self.decimals
         return min(max(self.decimals, _SIGNIFICANT - 1 - math.floor(math.log10(abs(shown)))), self.decimals + 3)
@@ -94,6 +97,14 @@ class Display:
     def value(self, column: str, value: float | None, **style: Any) -> str:
         """7.02 bar"""
         return self.unit(column).text(value, **style)
+
+    def estimate(self, column: str, value: float | None) -> str:
+        """A computed value, which has fewer true digits than a reading: about three."""
+        unit = self.unit(column)
+        if value is None or not (shown := unit.from_clean(value)):
+            return unit.text(value)
+        decimals = _ESTIMATE_DECIMALS.get(unit.symbol, _SIGNIFICANT - 1 - math.floor(math.log10(abs(shown) / 2)))
+        return unit.text(unit.to_clean(round(shown, decimals)), decimals=max(decimals, 0))
 
     def uncertain(self, column: str, value: float | None, sd: float | None) -> str:
         """2.1 ± 0.4 %: two standard deviations, and only the digits that they leave meaningful."""

@@ -15,6 +15,7 @@ PRESETS: dict[str, tuple[str, timedelta | None]] = {
     "all": ("All time", None),
 }
 DEFAULT_PRESET = "1y"
+PAGE_PRESETS: dict[str, str] = {}  # by path, for pages that begin with another
 CUSTOM = "custom"
 _SHORTEST = timedelta(hours=1)
 

@@ -121,7 +121,7 @@ def _framed(view: View, page: Page) -> html.Div:
         if page.unit and view.slug:
             pickers.append(unit_picker(view))
             watched = ui.data(unit=view.slug, revision=str(view.unit["revision"]))
-            marks = [ui.simulated_mark()] if view.unit["simulated"] else []
+            marks = [unit_marks(view)]
             pickers += period_picker(view) if page.period else []
         body = _body(view, page)
     except (ApiError, FormError) as error:
@@ -137,6 +137,16 @@ def _framed(view: View, page: Page) -> html.Div:
     parts = body if isinstance(body, list) else [body]
     # A new key, or React would carry the state of inputs and charts over from the page before.
     return html.Div([head, *parts], className="gp-stack", key=uuid.uuid4().hex, **ui.data(page=page.path), **watched)
+
+
+@ui.live()
+def unit_marks(view: View) -> html.Div:
+    unit = view.unit
+    return ui.row(
+        ui.simulated_mark() if unit["simulated"] else None,
+        ui.badge(f"Last read {view.show.ago(unit['last_time'])}", "warning") if unit.get("stale") else None,
+        ui.badge("Updating results", "info") if unit["pending"] else None,
+    )
 
 
 def _body(view: View, page: Page) -> Any:

@@ -66,10 +66,14 @@ class View:
                 raise
             return UTC
 
+    @property
+    def usual_range(self) -> str:
+        return periods.PAGE_PRESETS.get(self.path, periods.DEFAULT_PRESET)
+
     @cached_property
     def period(self) -> periods.Period:
         first, last = (self.unit[key] and datetime.fromisoformat(self.unit[key]) for key in ("first_time", "last_time"))
-        return periods.resolve(self.query, self.zone, first, last, datetime.now(UTC))
+        return periods.resolve({"range": self.usual_range} | self.query, self.zone, first, last, datetime.now(UTC))
 
     @cached_property
     def show(self) -> Display:

@@ -80,7 +80,7 @@
 
   async function heartbeat() {
     const content = document.querySelector("[data-page]");
-    if (!content || document.hidden || pending) return;
+    if (!content || document.hidden || pending || document.querySelector(".dragcover")) return; // or a drag to zoom
     const { unit, revision } = content.dataset;
     const response = await plainFetch(unit ? `/api/v1/units/${unit}/revision` : "/api/v1/me").catch(() => null);
     if (!response || response.status >= 500) return showLapse("offline");

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gaspath_ui.charts.style import AMBER, BLUE, GREY, RED
-from gaspath_ui.charts.time_chart import Panel, TimeChart, Values
+from gaspath_ui.charts.time_chart import Panel, TimeChart, Values, panel_height
 from gaspath_ui.display import ShownUnit
 from gaspath_ui.view import View
 
@@ -23,11 +23,11 @@ def normalized_chart(view: View, quantities: list[str], latest: dict[str, Any] |
     figure = TimeChart(view)
     for quantity in quantities:
         column = f"{quantity}_normalized"
-        panel = figure.panel(title=view.show.label(quantity), unit=OF_HEALTHY)
+        panel = figure.panel(title=view.show.label(quantity), unit=OF_HEALTHY, height=panel_height(len(quantities)))
         _bands(panel, series, column)
         panel.series(series, column, "Average" if series["step_seconds"] else "Accepted set")
         panel.line(series["time"], series["columns"][f"{column}_trend"]["value"], "Trend")
-        flag_sets(view, panel, series, column)
+        _flag_sets(view, panel, series, column)
         if latest and view.period.start <= view.show.local(latest["time"]) <= view.period.end:
             rejected = "" if latest["verdict"] in ("ok", "suspect") else "-open"
             panel.points(
@@ -41,13 +41,21 @@ def normalized_chart(view: View, quantities: list[str], latest: dict[str, Any] |
     return figure
 
 
-def flag_sets(view: View, panel: Panel, series: dict[str, Any], column: str) -> None:
-    """Marks the sets in doubt. The first panel tells why, under the cursor."""
+def _flag_sets(view: View, panel: Panel, series: dict[str, Any], column: str) -> None:
+    """Marks the sets in doubt, and tells why under the cursor. A suspect set is marked only where it strays."""
     for verdict, (name, colour, symbol, size) in _FLAGS.items():
         sets = [flagged for flagged in series["flagged"] if flagged["verdict"] == verdict]
-        notes = [view.show.plain(flagged["reason"]) for flagged in sets] if panel.axis == "y" else None
+        if verdict == "suspect":
+            sets = [flagged for flagged in sets if _strays(flagged["values"], column)]
+        explains = verdict == "suspect" or panel.axis == "y"
+        notes = [view.show.plain(flagged["reason"]) for flagged in sets] if explains else None
         times, values = [s["time"] for s in sets], [s["values"].get(column) for s in sets]
         panel.points(times, values, name, colour=colour, symbol=symbol, size=size, notes=notes)
+
+
+def _strays(values: dict[str, float | None], column: str) -> bool:
+    value, trend, inner = (values.get(column + part) for part in _PARTS[:3])
+    return value is None or trend is None or inner is None or abs(value - trend) > inner
 
 
 def _bands(panel: Panel, series: dict[str, Any], column: str) -> None:

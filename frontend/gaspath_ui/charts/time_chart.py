@@ -234,9 +234,14 @@ class TimeChart:
             self.mark(change["time"], "Step", note, colour=AMBER)
 
 
+def panel_height(count: int) -> int:
+    """Taller panels where there are few."""
+    return min(max(450 // max(count, 1), 140), 260)
+
+
 def _value_axis(panel: Panel, domain: list[float]) -> dict[str, Any]:
     decimals = panel.unit.decimals_for(panel.largest)
-    axis = {"domain": domain, "anchor": "x", "fixedrange": True, "hoverformat": f".{decimals}f", "nticks": 6}
+    axis = {"domain": domain, "anchor": "x", "fixedrange": True, "hoverformat": f".{decimals}f", "nticks": panel.height // 30 + 1}
     if panel.span:
         low, high = panel.span
         axis["range"] = [low - (high - low) / 20, high + (high - low) / 20]

@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, html
 from gaspath_ui.callbacks import browser_callback, callback
 from gaspath_ui.components.basics import aria, command_button, data
 from gaspath_ui.components.icons import icon
-from gaspath_ui.period import CUSTOM, DEFAULT_PRESET, PRESETS
+from gaspath_ui.period import CUSTOM, PRESETS
 from gaspath_ui.view import View
 
 UNITS_LISTED = 50
@@ -63,7 +63,7 @@ def period_picker(view: View) -> list[Any]:
         **aria(label="Time range"),
     )
     days = {"from": period.start, "to": period.end}
-    given = data(preset=DEFAULT_PRESET, **{end: f"{view.show.local(time):%Y-%m-%d}" for end, time in days.items()})
+    given = data(preset=view.usual_range, **{end: f"{view.show.local(time):%Y-%m-%d}" for end, time in days.items()})
     return [select, html.Div(className="gp-row gp-dates", **given), command_button("Reset zoom", "unzoom", "zoom-out")]
 
 

@@ -66,12 +66,12 @@ def _stage(
             lines.append(_line(explained, html.B(text) if tone == "neutral" else badge(text, tone)))
             tones.append(tone)
     health = html.Div(lines, className="gp-path-health") if lines else None
+    shown = {name: f"≈ {view.show.estimate(name, results[name])}" for name in stage.values if name in results}
+    shown |= {name: view.show.value(name, readings[name]) for name in stage.values if name in readings}
     values = [
-        _line(
-            html.Span(label, title=view.show.label(name)), ("" if name in readings else "≈ ") + view.show.value(name, v)
-        )
+        _line(html.Span(label, title=view.show.label(name)), shown[name])
         for name, label in stage.values.items()
-        if (v := readings.get(name, results.get(name))) is not None
+        if name in shown
     ]
     worst = next((tone for tone in ("danger", "warning") if tone in tones), "neutral")
     shape = html.Div(html.Div(className=f"gp-shape gp-shape-{stage.shape}"), className="gp-path-duct")

@@ -5,7 +5,7 @@ from typing import Any
 from gaspath_ui import components as ui
 from gaspath_ui.charts import AMBER, TimeChart, chart
 from gaspath_ui.charts.normalized import shifted
-from gaspath_ui.charts.time_chart import Panel
+from gaspath_ui.charts.time_chart import Panel, panel_height
 from gaspath_ui.components.condition import forecasts, index_state
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
@@ -99,7 +99,7 @@ def indices(view: View) -> TimeChart:
     figure = TimeChart(view, until=period.end + (period.end - period.start) * _FORECAST_SHARE if ahead else None)
     times, column = series["time"], {name: values["value"] for name, values in series["columns"].items()}
     for name in [*names, *margin[:1]]:
-        panel, trend = figure.panel(name), column[f"{name}_trend"]
+        panel, trend = figure.panel(name, height=panel_height(len(names) + bool(margin))), column[f"{name}_trend"]
         if name in names:
             spread = list(map(_uncertainty, column[f"{name}_sd"], column[f"{name}_trend_sd"]))
             panel.band(times, shifted(trend, spread, -2), shifted(trend, spread, 2), "Uncertainty")

@@ -38,7 +38,7 @@ def add_unit(view: View) -> Any:
     order=10,
     role="engineer",
     unit=True,
-    period=True,
+    period="all",
     about="From the datasheet to health indices, in four steps.",
 )
 def layout(view: View) -> Any:

@@ -53,7 +53,7 @@ def _advice(view: View, advice: dict[str, Any] | None) -> Any:
 def _headlines(view: View, values: dict[str, float]) -> Any:
     show = view.show
     figures = [
-        ui.stat(ui.term(show.label(name), show.help(name)), show.value(name, value, decimals=0 if "T6" in name else 1))
+        ui.stat(ui.term(show.label(name), show.help(name)), show.estimate(name, value))
         for name in _HEADLINES
         if (value := values.get(f"{name}_trend")) is not None
     ]
@@ -65,8 +65,8 @@ def _overall(view: View, accepted: dict[str, Any]) -> Any:
     rows = [
         [
             ui.term(view.show.label(name), view.show.help(name)),
-            _value(view, name, values[name]),
-            _value(view, name, values[f"{name}_iso"]) if f"{name}_iso" in values else "",
+            view.show.estimate(name, values[name]),
+            view.show.estimate(name, values[f"{name}_iso"]) if f"{name}_iso" in values else "",
             f"{values[f'{name}_nominal']:.1%}".replace("%", "\u00a0%") if values.get(f"{name}_nominal") else "",
         ]
         for name in _OVERALL
@@ -79,14 +79,8 @@ def _overall(view: View, accepted: dict[str, Any]) -> Any:
 
 def _driven(view: View, values: dict[str, float]) -> Any:
     rows = [
-        [ui.term(view.show.label(name), view.show.help(name)), _value(view, name, values[name])]
+        [ui.term(view.show.label(name), view.show.help(name)), view.show.estimate(name, values[name])]
         for name in _DRIVEN
         if values.get(name) is not None
     ]
     return ui.card("Driven compressor", ui.table(["Figure", "As run"], rows, numeric=[1])) if rows else None
-
-
-def _value(view: View, name: str, value: float | None) -> str:
-    """A computed figure, which has fewer true digits than a reading."""
-    decimals = {"%": 1, "°C": 0, "°F": 0}.get(view.show.unit(name).symbol)
-    return view.show.value(name, value, decimals=decimals)

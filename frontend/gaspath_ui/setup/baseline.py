@@ -14,7 +14,7 @@ from gaspath_ui.display import counted
 from gaspath_ui.setup.fit import METHODS, comparison_table, fit_table
 from gaspath_ui.view import View
 
-_TELLING = ("P", "Pe", "NGG", "T1", "p2", "T6", "dp_in")
+_TELLING = ("P", "Pe", "T1", "p2", "T6", "NGG")
 _PANELS = 3
 
 
@@ -60,7 +60,7 @@ def history(view: View) -> TimeChart:
     shown = ([name for name in _TELLING if name in measured] or measured)[:_PANELS]
     series, figure = view.series(*shown), TimeChart(view)
     for name in shown:
-        figure.panel(name, height=80).series(series, name, "Reading", colour=BLUE, size=3)
+        figure.panel(name, height=90).series(series, name, "Reading", colour=BLUE, size=3)
     for model in view.api.get(f"{view.unit_path}/models")["items"]:
         if model["in_use"] and model["baseline_from"] and model["baseline_to"]:
             figure.shade(model["baseline_from"], model["baseline_to"], f"Baseline of version {model['version']}")

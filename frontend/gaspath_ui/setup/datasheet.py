@@ -17,9 +17,9 @@ from gaspath_ui.setup.unit_file import AUTOMATIC, LOG_ONLY, Document, edited, in
 from gaspath_ui.view import View
 
 _KINDS = {
-    "two-shaft": "Two shafts, with a free power turbine",
+    "two-shaft": "Two shafts",
     "single-shaft": "One shaft",
-    LOG_ONLY: "No datasheet: use the log alone",
+    LOG_ONLY: "No datasheet: log only",
 }
 _MAIN = ("P", "heat_rate", "pressure_ratio", "M_exhaust", "T6", "NGG", "NPT", "M1", "p2", "T2", "Mf", "efficiency")
 _CONDITIONS = ("T1", "pa", "RH", "dp_in", "dp_ex")
@@ -63,8 +63,8 @@ def _form(view: View, document: Document, design: dict[str, Any], engine_type: s
     def values(names: tuple[str, ...]) -> html.Div:
         inputs = []
         for name in names:
-            estimate = view.show.number(name, design[name]["value"]) if name in design else None
-            field = text(name, view.show.heading(name), f"estimated: {estimate}" if estimate else "")
+            estimate = view.show.estimate(name, design[name]["value"]) if name in design else None
+            field = text(name, view.show.heading(name), f"about {estimate}" if estimate else "")
             field.className = _needs(name)
             inputs.append(field)
         return ui.fields(*inputs)
@@ -73,7 +73,7 @@ def _form(view: View, document: Document, design: dict[str, Any], engine_type: s
     references = {AUTOMATIC: "As usual for the layout"} | {name: view.show.label(name) for name in _REFERENCES}
     unit = ui.fields(
         text("name", "Name"),
-        dmc.TextInput(id=save.field("type"), label="Engine type, to compare its units", value=engine_type or ""),
+        dmc.TextInput(id=save.field("type"), label="Engine type", placeholder="to compare like units", value=engine_type or ""),
         select("timezone", "Plant time zone", zones, searchable=True, limit=30, clearSearchOnFocus=True),
         select("layout", "Layout", _KINDS),
         select("reference", "The reading that sets the load", references),
