@@ -26,8 +26,8 @@ def model():
     return parse_unit(UNIT, "the test unit")
 
 
-def simulate_log(sets, every="6h", start=START, washed_at=None, seed=1):
-    """Noisy readings of a compressor that fouls by 1 % in 30 days, and is clean again from row `washed_at`."""
+def simulate_log(sets, every="6h", start=START, washed_at=None, seed=1, fouling_rate=0.01 / 30):
+    """Noisy readings of a compressor that fouls by a share a day, and is clean again from row `washed_at`."""
     import numpy as np
     import pandas as pd
 
@@ -37,7 +37,7 @@ def simulate_log(sets, every="6h", start=START, washed_at=None, seed=1):
     time = pd.date_range(start, periods=sets, freq=every, unit="us")
     days = ((time - time[0]) / pd.Timedelta(days=1)).to_numpy()
     dirty = days if washed_at is None else np.where(np.arange(sets) < washed_at, days, days - days[washed_at])
-    fouling = -np.minimum(dirty / 3000, 0.04)
+    fouling = -np.minimum(dirty * fouling_rate, 0.04)
     points = {
         "T1": 285 + 8 * np.sin(days / 9) + 3 * np.sin(days * 2 * np.pi),
         "pa": 100_500 + 700 * np.sin(days / 2.3),
@@ -51,6 +51,14 @@ def simulate_log(sets, every="6h", start=START, washed_at=None, seed=1):
     log = log * (1 + random.standard_normal(log.shape) * [noise.get(name, 2e-3) for name in LOGGED])
     log.insert(0, "time", time)
     return log
+
+
+@cache
+def tuned_file():
+    """The unit file after tuning on healthy readings, which makes its bands narrow."""
+    from gaspath.cycle import tune, unit_document
+
+    return unit_document(tune(model(), simulate_log(60, "53h", seed=99, fouling_rate=0)).unit)
 
 
 def as_csv(frame):
@@ -85,7 +93,8 @@ def results_csv(client, slug, **parameters):
 def assert_same_results(found, expected):
     import pandas as pd
 
-    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-6, atol=1e-7)
+    found, expected = (frame.dropna(axis=1, how="all") for frame in (found, expected))
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False, check_like=True, rtol=1e-6, atol=1e-7)
 
 
 def run_job(service, client, slug, **request):

@@ -23,7 +23,7 @@ Level = Literal["ok", "unusual", "impossible"]
 _RECENT_SETS = 200
 _FEWEST_FOR_RANGE = 3
 _BANDS_TO_QUESTION = 1.5  # inner bands: noise alone should not raise a question
-_TOLERANCE_WITHOUT_TREND = 0.08
+_WIDEST_TOLERANCE = 0.08
 # These move the expected values too much to be taken from the previous set.
 _DECISIVE = ("T1", "NGG", "NPT", "P", "Pe", "T6", "VN", "IGV", "Mf", "Mc", "Vc", "pc1", "pc2", "Tc1", "Tc2")
 # How far past its recent range a value may lie, as a share of its usual size.
@@ -70,8 +70,7 @@ def _expectations(
     lately = _last_values(Block.from_frame(results[results["verdict"].isin(ACCEPTED)]))
     found = {}
     for name, value in healthy.items():
-        band = lately.get(f"{name}_normalized_inner")
-        tolerance = _BANDS_TO_QUESTION * band if band else _TOLERANCE_WITHOUT_TREND
+        tolerance = min(_BANDS_TO_QUESTION * lately.get(f"{name}_normalized_inner", np.inf), _WIDEST_TOLERANCE)
         found[name] = value * lately.get(f"{name}_normalized_trend", 1.0), value * tolerance
     return found
 

@@ -1,0 +1,51 @@
+"""Requests made up from the OpenAPI document, valid and not. FUZZ_EXAMPLES=100 is the long form."""
+
+import os
+
+import pytest
+import schemathesis
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from support.logbook import UNIT, post_log, simulate_log
+
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
+# These reach out to whatever address or folder they are given, which a made-up request must never cause.
+REACHING_OUT = r"/test$|/oidc/|/browse$"
+
+
+@pytest.fixture(scope="module")
+def stocked(new_service):
+    service = new_service()
+    api = service.client()
+    api.put("/units/a", json=UNIT)
+    post_log(api, "a", simulate_log(40))
+    service.run_jobs()
+    return service, api
+
+
+def test_no_request_gets_a_server_error(stocked):
+    service, api = stocked
+    schema = schemathesis.openapi.from_dict(service.app.openapi()).exclude(path_regex=REACHING_OUT)
+    operations = [found.ok() for found in schema.get_all_operations()]
+    assert len(operations) > 50
+    failures = {}
+    for operation in sorted(operations, key=lambda operation: operation.method == "delete"):
+        cases = st.one_of(operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode)
+
+        @settings(max_examples=EXAMPLES, phases=[Phase.generate])
+        @given(case=cases)
+        def attempt(case):
+            if "slug" in (case.path_parameters or {}):
+                case.path_parameters["slug"] = "a"
+            request = case.as_transport_kwargs(base_url="http://localhost")
+            data = request.pop("data", None)
+            request["content" if isinstance(data, str | bytes) else "data"] = data
+            answer = api.request(**request | {"cookies": None})
+            assert answer.status_code < 500 or case.path == "/readyz", answer.text
+
+        try:
+            attempt()
+        except Exception as error:
+            failures[operation.label] = f"{error!r} {getattr(error, '__notes__', '')}"[:1500]
+    assert failures == {}
