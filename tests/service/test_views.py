@@ -113,6 +113,7 @@ def test_the_fleet_is_ordered_by_urgency_and_totals_every_page(service, api):
     for slug, start in (("old", "2020-01-01T00:00:00Z"), ("urgent", lately), ("well", lately)):
         post_log(api, slug, simulate_log(20, start=start))
     service.run_jobs()
+    assert [api.get(f"/units/{slug}").json()["stale"] for slug in ("empty", "old", "well")] == [False, True, False]
     before = api.get("/fleet").json()["totals"]
     with service.transaction() as db:
         for slug, urgency in (("urgent", 101), ("empty", 100.5)):

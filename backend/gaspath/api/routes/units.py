@@ -1,6 +1,6 @@
 """Adding, changing and describing units."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated, Any
 
 import tomli_w
@@ -71,6 +71,7 @@ class Unit(UnitBrief):
     first_time: datetime | None
     last_time: datetime | None
     sets: int
+    stale: bool = Field(description="No reading has come for three of the usual intervals.")
     measured: list[str]
     result_columns: list[str]
     indices: list[str]
@@ -115,6 +116,7 @@ def _show(db: Session, unit: UnitRow) -> Unit:
         first_time=unit.first_time,
         last_time=unit.last_time,
         sets=unit.sets,
+        stale=bool(unit.last_time and state.stale_after and datetime.now(UTC) - unit.last_time > state.stale_after),
         measured=[name for name in reading_columns(db, unit) if name in READINGS],
         result_columns=columns,
         indices=[name for name in INDICES if name in columns],
