@@ -9,6 +9,7 @@ import pandas as pd
 
 from gaspath.errors import InputError
 from gaspath.ingest import read_toml, write_csv
+from gaspath.ingest.decoding.documents import read_text
 
 if TYPE_CHECKING:
     from gaspath.cycle import Unit
@@ -18,7 +19,7 @@ def load_unit(path: Path) -> "Unit":
     """The unit that a unit file describes."""
     from gaspath.cycle import parse_unit  # Commands without a unit need not load the compiled kernel.
 
-    return parse_unit(read_toml(path), path.name)
+    return parse_unit(read_toml(path), path.name, read_file=lambda name: read_text(path.parent / name))
 
 
 def print_csv(frame: pd.DataFrame) -> None:

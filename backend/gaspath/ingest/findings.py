@@ -9,7 +9,7 @@ import numpy as np
 
 from gaspath.errors import InputError
 
-LISTED_PER_KIND = 500
+LISTED_PER_KIND = 10_000
 
 
 class Question(InputError):

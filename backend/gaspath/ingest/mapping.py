@@ -135,6 +135,9 @@ def _by_instant(
     samples: dict[Tag, Samples], sampler: Sampler, shape: Shape, profile: Profile, findings: Findings
 ) -> tuple[np.ndarray, np.ndarray, dict[Tag, np.ndarray]]:
     ordered = {tag: _in_order(one, tag, findings) for tag, one in samples.items()}
+    for tag in list(samples)[: 1 if shape.kind == "wide" else None]:
+        if len(ordered[tag].rows) < len(samples[tag].rows):
+            findings.leave_out(np.setdiff1d(samples[tag].rows, ordered[tag].rows), "a repeat of another row's time")
     series = {id(one.ticks): one.ticks for one in ordered.values() if one.ticks is not None}
     if profile.align:
         ticks = _multiples(np.concatenate([sampler.ticks(time) for time in shape.times]), profile.align, findings.name)

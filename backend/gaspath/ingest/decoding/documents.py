@@ -1,9 +1,11 @@
 """TOML documents: unit files, profiles and collector files."""
 
+import os
 import re
 import tomllib
 import unicodedata
 import warnings
+from pathlib import Path
 from typing import Any
 
 from gaspath.errors import InputError
@@ -12,6 +14,13 @@ from gaspath.ingest.decoding.text import to_utf8
 
 MAX_NESTING = 20
 _AS_TYPED = str.maketrans({"\u202f": " ", "\u3000": " ", "\u200b": "", "“": '"', "”": '"', "„": '"'})
+
+
+def read_text(path: Path) -> str:
+    """A small text file that a document names, in any encoding."""
+    if not os.path.isfile(path):  # noqa: PTH113 - it also answers for names that no file can have
+        raise InputError(f"{path}: there is no such file.")
+    return to_utf8(load(path, path.name, MAX_DOCUMENT_BYTES), path.name)[0].decode()
 
 
 def read_toml(source: Source, name: str = "") -> dict[str, Any]:

@@ -18,7 +18,7 @@ from gaspath.ingest.decoding.source import Source, load
 from gaspath.ingest.decoding.text import to_utf8
 from gaspath.ingest.decoding.words import SUMMARY, Kind, is_time_word, key, kind_of, number_and_unit, split_unit
 from gaspath.ingest.decoding.workbook import is_workbook, split_workbook
-from gaspath.ingest.findings import Findings, Question
+from gaspath.ingest.findings import LISTED_PER_KIND, Findings, Question
 
 ALL_SHEETS = "*"
 _SAMPLE = 40
@@ -62,7 +62,7 @@ class Column:
         return self.unit or (beside.pop() if len(beside) == 1 else "")
 
     def texts(self, places: np.ndarray) -> list[str]:
-        return self.cells.take(places[:500]).fill_null("").to_pylist()
+        return self.cells.take(places[:LISTED_PER_KIND]).fill_null("").to_pylist()
 
 
 @dataclass(frozen=True, eq=False)
