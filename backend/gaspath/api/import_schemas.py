@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Any, Literal
 
+from pydantic import Field
+
 from gaspath.api.schemas import JobBrief, Outgoing
 from gaspath.ingest.conversion import usual_units
 from gaspath.ingest.outcome import left_out_summary
@@ -101,11 +103,11 @@ class ImportPreview(Outgoing):
     questions: list[OpenQuestion]
     problem: str | None
     remarks: list[str]
-    left_out: list[LeftOut] = []
+    left_out: list[LeftOut] = Field(default_factory=list)
     sets: int = 0
     first_time: datetime | None = None
     last_time: datetime | None = None
-    sample: list[SampleSet] = []
+    sample: list[SampleSet] = Field(default_factory=list)
 
 
 def show_preview(found: Preview, profile_name: str | None) -> ImportPreview:

@@ -120,7 +120,7 @@ def get_import(_: Viewer, unit: UnitDep, import_id: RowId, db: Db) -> Import:
 
 @router.get("/{import_id}/preview")
 def preview_import(_: Engineer, unit: UnitDep, import_id: RowId, db: Db) -> ImportPreview:
-    """What the file would give. Until its profile has `tags`, a saved profile that suits it is used, or one proposed."""
+    """What the file would give. Until its profile has `tags`, a saved one that suits it is used, or one is proposed."""
     upload = _draft(db, unit, import_id, lock=False)
     found = _preview(db, unit, upload)
     return show_preview(found, found.saved_as or upload.profile_name)

@@ -218,9 +218,9 @@ def _data_rows(table: Table, grid: Grid, findings: Findings) -> np.ndarray:
     for column in dict.fromkeys([*table.columns[:1], *timed, *table.columns[-1:]]):
         found = pc.or_(pc.match_substring_regex(column.cells, SUMMARY), pc.equal(column.cells, column.title))
         places = np.flatnonzero(found.fill_null(False).to_numpy() & keep)
-        if column not in timed and timed:
+        if timed and column not in timed and key(column.name) != "case":
             places = places[~np.any([c.cells.is_valid().to_numpy()[places] for c in timed], axis=0)]
-        elif column.kind is Kind.TEXT:
+        elif column.kind is Kind.TEXT or key(column.name) == "case":
             # Among names of cases, "max" is one more name.
             last = places[places == np.flatnonzero(keep)[-1:].sum()]
             places = last if [key(text) for text in column.texts(last)] in (["total"], ["average"]) else last[:0]
