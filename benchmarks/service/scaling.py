@@ -1,6 +1,12 @@
-"""Two worker processes against one, on recomputes that are bound by the processor. It needs two idle cores."""
+"""Two worker processes against one, on recomputes that are bound by the processor. It needs two idle cores.
+
+Each worker is kept to a core of its own. Left alone, one worker spreads its cycle calculations over all of them.
+"""
+
+import os
 
 import httpx
+import psutil
 import typer
 from rig import add_unit, seconds, serving, simulate_log, wait_for_results, workers
 
@@ -18,7 +24,10 @@ def main(units: int = 8, sets: int = 30_000) -> None:
         for slug in slugs:
             add_unit(api, slug, log)
         for count in (2, 1):
-            with workers(server, count):
+            with workers(server, count) as started:
+                for worker, core in zip(started, psutil.Process().cpu_affinity(), strict=False):
+                    for thread in psutil.Process(worker.pid).threads():
+                        os.sched_setaffinity(thread.id, {core})
                 wait_for_results(api, *slugs)
                 recompute(api, slugs[:count])
                 taken[count] = seconds(lambda: recompute(api, slugs))

@@ -5,6 +5,7 @@ from sqlalchemy import text
 
 from gaspath.jobs import follow, runner, stages
 from gaspath.jobs.registry import KINDS, Kind, Parameters
+from gaspath.jobs.upkeep import resume_orphans
 from gaspath.store.units import find_unit
 from support.logbook import UNIT, as_csv, post_log, run_job, simulate_log
 from support.service import wait_until
@@ -113,6 +114,17 @@ def test_a_dead_workers_job_is_taken_over(service, api, submit):
         db.execute(text("UPDATE jobs SET state = 'running', attempts = 1"))
     with service.worker():
         assert wait_until(lambda: api.get(path).json()["result"]) == {"done": True}
+
+
+def test_work_whose_task_is_gone_is_queued_again(service, api, submit):
+    path = submit(lambda run: None)
+    post_log(api, "a", simulate_log(3))
+    with service.transaction() as db:
+        db.execute(text("DELETE FROM procrastinate_jobs"))
+        resume_orphans(db)
+    service.run_jobs()
+    assert api.get(path).json()["state"] == "succeeded"
+    assert has_results(api, "a", 3)
 
 
 def test_a_long_job_delays_no_reading_and_survives_a_shutdown(service, api, submit):

@@ -179,5 +179,6 @@ def test_the_real_plant_gives_the_same_results_through_the_service(service, api,
     api.put("/units/a", content=(folder / "unit.toml").read_bytes(), headers={"Content-Type": "application/toml"})
     api.post("/units/a/readings", content="".join(lines), headers={"Content-Type": "text/csv"}).raise_for_status()
     assert run_job(service, api, "a", kind="tune", to="2011-12-31T23:59:59Z")["state"] == "succeeded"
-    assert len(expected) == len(lines) - 1
-    assert_same_results(results_csv(api, "a"), expected)
+    found = results_csv(api, "a")
+    assert (len(found), list(found)) == (len(lines) - 1, list(expected))
+    assert_same_results(found, expected)

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 # A new set still gets its result at once.
 REST_PER_UNIT = timedelta(seconds=0.3)
 SHORTEST_REST, LONGEST_REST = timedelta(seconds=15), timedelta(minutes=5)
+_FLEET_SIZE = select(func.count(UnitRow.id))
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Step:
     doing: str
 
 
-STEPS = (
+STEPS = EXAMINE, TREND, ROLL_UP = (
     Step("examine", Work.examine, timedelta(hours=1), 3_000, 0.6, "Examining the readings"),
     Step("trend", Work.trend, timedelta(days=30), 60_000, 0.1, "Drawing the trends"),
     Step("roll_up", Work.roll_up, timedelta(hours=2), 60_000, 0.3, "Judging the sets"),
@@ -90,9 +91,10 @@ def _take(work: Work, step: Step) -> list[Span]:
     return spans
 
 
-def _catch_up(work: Work, step: Step) -> None:
-    """Do all of a stage that is due, but leave long spans to a job."""
-    for span in _take(work, step):
+def _catch_up(work: Work, step: Step) -> bool:
+    """Do all of a stage that is due, but leave long spans to a job. Says whether anything was due."""
+    spans = _take(work, step)
+    for span in spans:
         if span.first < span.last and work.readings.extent(span, step.most_sets)[1] == step.most_sets:
             stale.mark(work.db, work.unit.id, step.stage, [span], bulk=True)
             request_recompute(work.db, work.unit, "gaspath")
@@ -100,20 +102,29 @@ def _catch_up(work: Work, step: Step) -> None:
         rest: Span | None = span
         while rest:
             rest = step.run(work, rest)
+    return bool(spans)
 
 
-def _settle(work: Work) -> None:
-    for step in STEPS[1:]:
-        _catch_up(work, step)
+def _settle(work: Work) -> bool:
+    """Renew the trends and roll-ups. Says whether there is news: anything but one more set in order."""
+    before = work.state.verdict
+    trends_moved = _catch_up(work, TREND)
+    _catch_up(work, ROLL_UP)
     work.state.settled_at = datetime.now(UTC)
-    request_follow_up(work.db, work.unit.id)
+    return trends_moved or work.state.verdict != before or before not in ("ok", "stopped")
+
+
+def _settle_after_rest(work: Work) -> None:
+    if _settle(work):
+        request_follow_up(work.db, work.unit.id)
 
 
 def _examine_and_settle(work: Work) -> None:
-    _catch_up(work, STEPS[0])
-    rest = min(REST_PER_UNIT * (work.db.scalar(select(func.count(UnitRow.id))) or 0), LONGEST_REST)
+    _catch_up(work, EXAMINE)
+    rest = min(REST_PER_UNIT * (work.db.scalar(_FLEET_SIZE) or 0), LONGEST_REST)
     if rest < SHORTEST_REST:
         _settle(work)
+        request_follow_up(work.db, work.unit.id)
     else:
         enqueue(work.db, "settle", at=work.state.settled_at and work.state.settled_at + rest, unit_id=work.unit.id)
 
@@ -124,7 +135,7 @@ def _do(runtime: Runtime, unit_id: int, part: Callable[[Work], None]) -> None:
         with transaction(runtime.engine) as db:
             if work := _begin(db, unit_id, bulk=False):
                 part(work)
-                work.state.revision += 1
+                work.state.revision = StateRow.revision + 1
     except Exception as error:
         if is_outage(error):
             raise
@@ -142,7 +153,7 @@ def refresh(runtime: Runtime, unit_id: int) -> None:
 
 @task("settle")
 def settle(runtime: Runtime, unit_id: int) -> None:
-    _do(runtime, unit_id, _settle)
+    _do(runtime, unit_id, _settle_after_rest)
 
 
 def _one_chunk(work: Work) -> Step | None:
@@ -183,6 +194,6 @@ def recompute(run: Run, parameters: RecomputeParameters) -> dict[str, int]:
             done = max(done, 1 - _work_left(db, unit.id) / total)
         run.progress(done, step.doing)
     if work := _begin(run.db, unit.id, bulk=True):
-        work.state.revision += 1
+        work.state.revision = StateRow.revision + 1
         request_follow_up(run.db, unit.id)
     return {"sets": unit.sets}

@@ -8,13 +8,13 @@ from typing import Any
 import psycopg
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import func, select, update
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session, undefer
 
 from gaspath.errors import GaspathError
 from gaspath.jobs.queue import Runtime, discover, enqueue, task
-from gaspath.jobs.registry import KINDS, Parameters, periodic
+from gaspath.jobs.registry import KINDS, Parameters
 from gaspath.store.conflict import ConflictError
 from gaspath.store.db import transaction
 from gaspath.store.tables.jobs import JobRow
@@ -25,7 +25,6 @@ log = logging.getLogger(__name__)
 ACTIVE = ("queued", "running")
 ATTEMPTS = 5
 RETRY_AFTER = timedelta(seconds=5)
-KEPT_FOR = timedelta(days=90)
 
 
 class InterruptError(Exception):
@@ -153,8 +152,3 @@ def run_job(runtime: Runtime, job_id: int) -> None:
     except Exception as error:
         with transaction(runtime.engine) as db:
             _give_up_or_requeue(db, job, error)
-
-
-@periodic("forget_old_jobs", "17 3 * * *")
-def forget_old_jobs(db: Session) -> None:
-    db.execute(delete(JobRow).where(JobRow.finished_at < func.now() - KEPT_FOR))
