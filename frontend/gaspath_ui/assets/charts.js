@@ -93,6 +93,10 @@
     dialog.showModal();
   }
 
+  // Plotly takes every touch for a zoom, which leaves a phone no way to scroll past a chart. A tap still reads a point.
+  const leaveToPage = (event) => event.target.closest(".js-plotly-plot") && event.stopPropagation();
+  document.addEventListener("touchstart", leaveToPage, { capture: true, passive: true });
+
   const stamp = (time) => String(time).slice(0, 19).replace(" ", "T");
 
   window.addEventListener("DOMContentLoaded", () =>

@@ -204,7 +204,7 @@ class TimeChart:
             top -= panel.height
         anchors = [{"x": [], "y": [], "yaxis": panel.axis, "showlegend": False} for panel in self._panels]
         if len(self._panels) > _PANELS_IN_SIGHT:
-            layout["xaxis2"] = {"matches": "x", "overlaying": "x", "side": "top", "showgrid": False}
+            layout["xaxis2"] = {"matches": "x", "overlaying": "x", "side": "top", "showgrid": False, "tickmode": "auto"}
             layout["xaxis2"] |= {"type": "date", "anchor": "free", "position": 1, "range": layout["xaxis"]["range"]}
             layout["legend"] |= {"y": 1 + _TOP_AXIS_PX / plot_height}
             anchors.append({"x": [], "y": [], "xaxis": "x2", "showlegend": False})

@@ -8,6 +8,7 @@ from dash import html
 from gaspath_ui.components.icons import icon
 
 Tone = Literal["neutral", "good", "info", "warning", "danger"]
+_PHONE_COLUMNS = 3
 _TONE_ICONS = {"neutral": "dot", "good": "check", "info": "info", "warning": "alert", "danger": "stop"}
 
 
@@ -90,19 +91,21 @@ def button_class(primary: bool) -> str:
 
 
 def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, numeric: Iterable[int] = ()) -> html.Div:
-    """A table that scrolls sideways on a narrow screen. The `numeric` columns are set to the right."""
+    """The `numeric` columns are set to the right. On a phone each row of a wide table becomes a labelled list."""
     right = set(numeric)
+    styles = [{"className": "gp-number"} if column in right else {} for column in range(len(head))]
+    titles = [(html.Td if title == "" else html.Th)(title, **style) for title, style in zip(head, styles, strict=True)]
+    labelled = [style | data(label=_words(title)) for title, style in zip(head, styles, strict=True)]
+    body = [html.Tr([html.Td(value, **style) for value, style in zip(row, labelled, strict=False)]) for row in rows]
+    kind = "gp-table gp-wide" if len(head) > _PHONE_COLUMNS else "gp-table"
+    return html.Div(html.Table([html.Thead(html.Tr(titles)), html.Tbody(body)]), className=kind, tabIndex=0)
 
-    def cells(kind: Any, values: Sequence[Any]) -> html.Tr:
-        return html.Tr(
-            [
-                (html.Td if value == "" else kind)(value, className="gp-number" if column in right else "")
-                for column, value in enumerate(values)
-            ]
-        )
 
-    body = html.Tbody([cells(html.Td, values) for values in rows])
-    return html.Div(html.Table([html.Thead(cells(html.Th, head)), body]), className="gp-table", tabIndex=0)
+def _words(content: Any) -> str:
+    """The text inside components."""
+    if isinstance(content, list | tuple):
+        return "".join(map(_words, content))
+    return content if isinstance(content, str) else _words(getattr(content, "children", None) or "")
 
 
 def details(summary: str, *children: Any, opened: bool = False) -> html.Details:
