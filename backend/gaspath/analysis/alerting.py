@@ -84,7 +84,7 @@ def unit_findings(
 ) -> list[Finding]:
     """The findings at the time of the last trend row. Forecasts and diagnosis are in clean units, as they are stored."""
     now = trends["time"].iloc[-1].to_pydatetime()
-    diagnosed = list(_diagnosed(diagnosis, rules)) if diagnosis else []
+    diagnosed = list(_diagnosed(diagnosis, rules)) if diagnosis and not diagnosis.get("doubt") else []
     symptoms = [*_past_limits(trends, forecasts, rules), *_forecast(forecasts, now, rules), *_changes(trends, now)]
     return [*diagnosed, *_attributed(symptoms, [finding.cause for finding in diagnosed])]
 

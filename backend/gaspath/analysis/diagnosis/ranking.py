@@ -11,6 +11,7 @@ from gaspath.analysis.diagnosis.library import Candidate, Fault
 _SMALLEST = 0.15  # of its typical size: anything less is not called a fault
 _SHARED = 0.5  # the share of the model's error variance that the sets of one case have in common
 _SHIFT_ERROR = 0.02  # of the observed shift: no signature is right to better than this
+_WANDER = 0.2  # of a sensor's noise: the slow part, which more sets do not average out
 _TWIN_DISTANCE = 2.0  # standard deviations of the readings
 _SCALES = 2.0 ** np.arange(-5, 2.5, 0.5)
 _CASES_FOR_SCALE = 40
@@ -129,7 +130,9 @@ def _inner_products(case: Evidence, scale: float) -> tuple[np.ndarray, float]:
     identity = np.eye(read.shape[1])
     model = np.where(pairs, case.model_error, 0) + identity * _SHIFT_ERROR**2 * np.nanmean(case.shifts**2)
     own = np.where(pairs, scale**2 * case.noise + (1 - _SHARED) * model + 1e-12 * identity, identity)
-    values, vectors = np.linalg.eigh(_SHARED * model + np.where(pairs, case.signature_error, 0))
+    values, vectors = np.linalg.eigh(
+        _SHARED * model + np.where(pairs, case.signature_error + (_WANDER * scale) ** 2 * case.noise, 0)
+    )
     shared = (vectors * np.sqrt(values.clip(0))[:, None, :]) @ vectors.transpose(0, 2, 1)
 
     columns = np.concatenate([shared, case.shifts[:, :, None], case.effects], axis=2)

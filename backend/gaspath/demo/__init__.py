@@ -1,0 +1,1 @@
+"""A simulated plant, made by the product's own model."""
