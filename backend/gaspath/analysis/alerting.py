@@ -48,8 +48,8 @@ class Rules(BaseModel):
         90, ge=50, le=100, title="Least probability, %", description="Alert on a diagnosis at least this sure."
     )
     silent_minutes: float = Field(
-        15, ge=1, le=10_080, title="Silent source, minutes", description="Alert when a live source gives nothing this long."
-    )  # fmt: skip
+        15, ge=1, le=10_080, title="Silent source, minutes", description="Alert on a live source this silent."
+    )
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _part(name: str) -> str:
 def unit_findings(
     trends: pd.DataFrame, forecasts: Sequence[Mapping[str, Any]], diagnosis: Mapping[str, Any] | None, rules: Rules
 ) -> list[Finding]:
-    """The findings at the time of the last trend row. Forecasts and diagnosis are in clean units, as they are stored."""
+    """The findings at the time of the last trend row. Forecasts and diagnosis are in clean units."""
     now = trends["time"].iloc[-1].to_pydatetime()
     diagnosed = list(_diagnosed(diagnosis, rules)) if diagnosis and not diagnosis.get("doubt") else []
     symptoms = [*_past_limits(trends, forecasts, rules), *_forecast(forecasts, now, rules), *_changes(trends, now)]

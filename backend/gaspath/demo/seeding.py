@@ -20,7 +20,7 @@ AUTHOR = "simulation"
 
 _PLANT = Plant(
     name="Demo compression plant (simulated)",
-    prices=Prices(fuel_price=9, power_value=35, gas_value=1.2, co2_price=75, wash_cost=4500, filter_cost=9000),
+    prices=Prices(fuel_price=9, power_value=35, gas_value=1.2, co2_price=75, wash_cost=3000, filter_cost=4000),
 )
 
 

@@ -8,7 +8,7 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
-from gaspath.cycle import Unit, direct, parse_unit, tune, unit_document
+from gaspath.cycle import Unit, available, direct, parse_unit, tune, unit_document
 from gaspath.cycle.driven import delivery, driven_compressor, with_driven
 from gaspath.cycle.uncertainty import FIELD_SENSORS
 from gaspath.cycle.unit import Uncertainty
@@ -76,6 +76,8 @@ def readings_at(machine: Machine, origin: datetime, times: pd.DatetimeIndex) -> 
     demand, other = (0.5 + 0.5 * _wander(3 * day, machine.seed * 10 + part) for part in (0, 1))
     points, given = _working_points(unit, weather, 0.35 + 0.65 * demand, other)
     points = points.assign(**_health(machine, day))
+    if given == "P":
+        points["P"] = np.fmin(points["P"], available(unit, points)["P"])
     clogging = 1 + 0.7 * (day % machine.filters_every) / 250 if machine.filters_every else 1
     points["dp_in"] = direct(unit, points, given)["dp_in"] * clogging
     rng = np.random.default_rng([machine.seed, int(times[0].timestamp())])
@@ -130,7 +132,7 @@ def _test_bed(unit: Unit, count: int, rng: np.random.Generator) -> tuple[pd.Data
         return rng.permutation(np.linspace(low, high, count))
 
     weather = {"T1": spread(265, 310), "pa": spread(98e3, 103e3), "RH": spread(0.3, 0.9)}
-    return _working_points(unit, weather, spread(0, 1.15), spread(-0.1, 1.1))
+    return _working_points(unit, weather, spread(0, 1.05), spread(-0.1, 1.1))
 
 
 def _working_points(
@@ -140,7 +142,7 @@ def _working_points(
     design, points = unit.design, pd.DataFrame(weather)
     if unit.recuperated and not unit.two_shaft:
         return points.assign(NGG=design["NGG"] * (0.86 + 0.12 * demand), T6=design["T6"] - 16 * other), "T6"
-    points["P"] = design["P"] * (0.6 + 0.33 * demand) * (1 - 0.007 * (points["T1"] - design["T1"]))
+    points["P"] = design["P"] * (0.6 + 0.42 * demand) * (1 - 0.007 * (points["T1"] - design["T1"]))
     if unit.two_shaft:
         points = points.assign(NPT=design["NPT"] * (0.82 + 0.1 * demand + 0.06 * other), VN=0.38 + 0.24 * other)
     return points, "P"

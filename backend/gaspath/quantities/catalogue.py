@@ -121,6 +121,9 @@ _QUANTITIES = [
     _result("Mc_clean", "Possible gas flow", m.MASS_FLOW, "What the compressor would move behind a healthy engine."),
     _result("LPI", "Lost production", m.PERCENT, "The output that a healthy engine, fired as hard, would add."),
     _result("capacity_loss", "Capacity loss", m.PERCENT, "The share of full power that wear has taken."),
+    _result(
+        "efficiency_loss", "Efficiency loss", m.PERCENT, "The share of output per unit of fuel that wear has taken."
+    ),
     _result("filter_loss", "Filter loss", m.PERCENT, "The output that a clean inlet filter would add."),
     _result(
         "T6_margin",

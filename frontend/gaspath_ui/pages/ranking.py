@@ -5,13 +5,14 @@ from typing import Any
 import dash_mantine_components as dmc
 
 from gaspath_ui import components as ui
-from gaspath_ui.charts import AMBER, GREY, chart_card, escape
+from gaspath_ui.charts import BLUE, GREY, chart_card, escape
 from gaspath_ui.display import counted
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
 
 _SIZE = 30
-_COLUMNS = ("capacity_loss_trend", "efficiency", "thermal_efficiency", "total_efficiency")
+_LOSSES = {"capacity_loss_trend": "Capacity loss, %", "efficiency_loss": "Efficiency loss, %"}
+_COLUMNS = (*_LOSSES, "efficiency", "thermal_efficiency", "total_efficiency")
 
 
 @page("/ranking", "Ranking", group="Plant", icon="ranking", order=40, about="Units of one type, the most worn first.")
@@ -42,9 +43,7 @@ def ranking(view: View, engine_type: str) -> Any:
     found, show = view.api.get("/ranking", type=engine_type, limit=_SIZE, offset=view.offset), view.show
     units = found["items"]
     columns = [name for name in _COLUMNS if any(name in unit["values"] for unit in units)]
-    headings = {"capacity_loss_trend": "Capacity loss, %"} | (
-        {"efficiency": "Electrical efficiency, %"} if "total_efficiency" in columns else {}
-    )
+    headings = _LOSSES | ({"efficiency": "Electrical efficiency, %"} if "total_efficiency" in columns else {})
     rows = [
         [
             unit["rank"] or "–",
@@ -63,21 +62,25 @@ def ranking(view: View, engine_type: str) -> Any:
         "Standing",
         ui.table(head, rows, numeric=[0, *range(2, 2 + len(columns))]),
         ui.pager(lambda offset: view.href(offset=offset), view.offset, _SIZE, found["total"]),
-        about="Each unit against its own healthy state; rank 1 has lost least. Efficiencies are means of its last 14 days.",
+        about="Rank 1 has lost least against its own healthy state. Efficiencies are means of 14 days.",
         actions=mark,
     )
     ranked = [unit for unit in units if unit["rank"]]
-    return [table, chart_card("Capacity loss", _bars(ranked)) if ranked else None]
+    return [table, chart_card("What wear has taken", _bars(ranked)) if ranked else None]
 
 
 def _bars(units: list[dict[str, Any]]) -> dict[str, Any]:
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "name": "Capacity loss, %",
-        "y": [escape(unit["name"]) for unit in units],
-        "x": [round(unit["values"]["capacity_loss_trend"], 1) for unit in units],
-        "marker": {"color": [AMBER if unit["stands_out"] else GREY for unit in units]},
-    }
-    axes = {"xaxis": {"title": {"text": "Capacity loss, %"}}, "yaxis": {"autorange": "reversed", "type": "category"}}
-    return {"data": [bars], "layout": axes | {"height": 80 + 30 * len(units)}}
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": label,
+            "y": [escape(unit["name"]) for unit in units],
+            "x": [round(unit["values"].get(name, 0), 1) for unit in units],
+            "marker": marker,
+        }
+        for (name, label), marker in zip(_LOSSES.items(), [{"color": BLUE}, {"color": GREY}], strict=True)
+        if any(name in unit["values"] for unit in units)
+    ]
+    axes = {"xaxis": {"title": {"text": "Loss, %"}}, "yaxis": {"autorange": "reversed", "type": "category"}}
+    return {"data": bars, "layout": axes | {"showlegend": True, "height": 110 + 36 * len(units)}}

@@ -135,6 +135,8 @@ def sentence(explanations: list[Explanation]) -> str:
     best = explanations[0]
     # No set of priors deserves certainty, so the figure stops at 99.
     chance = f"{min(100 * best.probability, 99):.0f} %"
+    if not best.parts and best.probability < _LIKELY:
+        return f"No fault stands out ({chance} probable); next comes {label(explanations[1].name).lower()}."
     if not best.parts:
         return f"No fault shows in these readings ({chance} probable)."
     found = " and ".join(map(_clause, best.parts))

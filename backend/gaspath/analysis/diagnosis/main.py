@@ -42,7 +42,8 @@ class Explanation:
 
     @property
     def largest(self) -> Part | None:
-        return max(self.parts, key=lambda part: abs(part.size) / part.fault.typical, default=None)
+        """The engine fault that is largest for its kind, or else the sensor."""
+        return max(self.parts, key=lambda p: (not p.fault.sensor, abs(p.size) / p.fault.typical), default=None)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def list_types(_: Viewer, db: Db) -> Items[EngineType]:
 def get_ranking(
     _: Viewer, db: Db, paging: PagingDep, type: Annotated[str, Query(max_length=200, pattern=r"^[^\x00]*$")]
 ) -> Page[RankedUnit]:
-    """A type's units, the one that has lost most of its capacity first. Rank 1 is the healthiest."""
+    """A type's units, the one that has lost most capacity or efficiency first. Rank 1 is the healthiest."""
     standing = (SummaryRow.unit_id == UnitRow.id) & (SummaryRow.feature == "standing")
     query = select(UnitRow.id, UnitRow.slug, UnitRow.name, UnitRow.simulated, SummaryRow.content)
     rows = db.execute(query.outerjoin(SummaryRow, standing).where(UnitRow.type == type).order_by(UnitRow.name)).all()
