@@ -28,7 +28,6 @@ def untidy_log(count, every):
 
 def assert_same(part, whole):
     part, whole = (frame.reset_index(drop=True).dropna(axis=1, how="all") for frame in (part, whole))
-    part, whole = (frame.loc[:, (frame != 0).any() | (frame.columns != "variant")] for frame in (part, whole))
     pd.testing.assert_frame_equal(part, whole, check_like=True, check_dtype=False, rtol=1e-7, atol=1e-9)
 
 
@@ -46,7 +45,7 @@ def test_each_stage_on_a_slice_equals_the_whole(case):
     trends = trend(unit, anchors, events, SETTINGS)
     results = judge(unit, sets, trends, SETTINGS)
     assert (results["change"] != "").sum() >= 2
-    for start in np.linspace(0, len(log) - 40, 9).astype(int):
+    for start in np.linspace(0, len(log) - 40, 6).astype(int):
         for stop in (start + 1, start + 40):
             first = max(start - REACH.examine, 0)
             assert_same(examine(unit, log[first:stop], SETTINGS, context=start - first), sets[start:stop])

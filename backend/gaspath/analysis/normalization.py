@@ -8,12 +8,14 @@ import pandas as pd
 from gaspath.analysis import screening
 from gaspath.analysis.baselines.interface import FILTER, Baseline, Expectation
 from gaspath.analysis.screening import Findings
+from gaspath.analysis.sets import Sets
 from gaspath.analysis.settings import Settings
-from gaspath.analysis.windows import Flags, Floats, column, epoch_seconds, latest, matrix, texts
+from gaspath.analysis.windows import Flags, Floats, epoch_seconds, latest
 from gaspath.errors import InputError
 from gaspath.quantities import CATALOGUE
 
 ANCHOR_SETS = 60  # in a very fast log, a usable set after this many unusable ones is an anchor too
+SLIGHT_INPUTS = ("RH", "pa", "dp_in", "dp_ex")  # a stale value of these moves the results little
 LOOK_BACK = screening.LOOK_BACK + ANCHOR_SETS
 
 
@@ -21,52 +23,62 @@ LOOK_BACK = screening.LOOK_BACK + ANCHOR_SETS
 class Normalized:
     """`readings` has lost its impossible and frozen measurements. `solvable` sets go on to the health indices."""
 
-    readings: pd.DataFrame
+    readings: Sets
     expectation: Expectation
     findings: Findings
     overruled: Flags
     solvable: Flags
     anchor: Flags
 
-    def columns(self) -> dict[str, Floats]:
-        found = {}
+    def after(self, count: int) -> "Normalized":
+        """Without the first sets, which were only context."""
+        rows, old = slice(count, None), self.expectation
+        return Normalized(
+            self.readings.take(rows),
+            Expectation(old.values.take(rows), old.extrapolated[rows], old.reason[rows], old.variant[rows]),
+            Findings(self.findings.verdict[rows], self.findings.reason[rows]),
+            *(flags[rows] for flags in (self.overruled, self.solvable, self.anchor)),
+        )
+
+    def columns(self, baseline: Baseline) -> Sets:
+        """Each measurement's expected value, its ratio to that, and the ratio's standard deviation."""
+        found, sd = Sets(self.readings.size), baseline.uncertainty(self.readings)
         for name, expected in self.expectation.values.items():
-            measured = column(self.readings, name)
-            if not np.isnan(measured + expected).all():
-                ratio = measured / np.where(expected > 0, expected, np.nan)
-                found[f"{name}_expected"], found[f"{name}_normalized"] = expected + 0 * measured, ratio
-                found[f"{name}_normalized_sd"] = np.where(
-                    np.isnan(ratio), np.nan, self.expectation.sd.get(name, np.nan)
-                )
+            ratio = self.readings[name] / np.where(expected > 0, expected, np.nan)
+            if not (unread := np.isnan(ratio)).all():
+                found[f"{name}_expected"], found[f"{name}_normalized"] = np.where(unread, np.nan, expected), ratio
+                found[f"{name}_normalized_sd"] = np.where(unread, np.nan, sd[name])
         if self.expectation.variant.any():
-            found["variant"] = self.expectation.variant
+            found["variant"] = np.where(self.expectation.variant > 0, self.expectation.variant, np.nan)
         return found
 
 
 def normalize(
-    baseline: Baseline, readings: pd.DataFrame, settings: Settings, overrules: pd.DataFrame | None
+    baseline: Baseline,
+    readings: Sets,
+    seconds: Floats,
+    driven: Findings,
+    settings: Settings,
+    overrules: pd.DataFrame | None,
 ) -> Normalized:
     """Screens sorted readings and compares them with the baseline. Each row depends on `LOOK_BACK` earlier ones."""
-    seconds = epoch_seconds(readings["time"])
     used = [name for name in dict.fromkeys((*baseline.inputs, *baseline.outputs, FILTER)) if name in readings]
-    measured = [name for name in baseline.outputs if name in readings]
-    findings = screening.screen(readings, seconds / 86400, used, baseline.usual, settings.steady_load / 100)
+    findings = screening.screen(readings, seconds / 86400, driven, used, baseline.usual, settings.steady_load / 100)
     ruling, ruling_reason = _rulings(overrules, seconds)
     running = (findings.verdict != "stopped") | (ruling == "ok")
-    readings = readings.assign(**{name: _possible(name, column(readings, name), running) for name in used})
+    readings = readings.but({name: _possible(name, readings[name], running) for name in used})
     expectation = baseline.expect(readings)
     free = [name for name in used if not (name in baseline.inputs and name in baseline.outputs)]  # not held
-    frozen = screening.frozen(readings, free, expectation.values, expectation.sd)
+    frozen = screening.frozen(readings, free, expectation.values)
     readings = _set_frozen_aside(readings, frozen, baseline, findings, ruling != "ok")
-    present = ~np.isnan(matrix(readings, measured) + matrix(pd.DataFrame(expectation.values, readings.index), measured))
-    cause = texts(readings, "driven_reason")
-    findings.add(expectation.reason != "", "unsolved", np.where(cause != "", cause, expectation.reason))
-    findings.add(~present.any(axis=1), "unsolved", "the set has no measurement to compare with the baseline")
+    present = ~np.isnan(readings.matrix(baseline.outputs) + expectation.values.matrix(baseline.outputs))
+    findings.add(expectation.reason != "", "unsolved", np.where(driven.reason != "", driven.reason, expectation.reason))
+    predicted = present.any(axis=1)
+    findings.add(~predicted, "unsolved", "the set has no measurement to compare with the baseline")
     for name, rows in frozen.items():
-        findings.add(rows, "suspect", f"{name} is frozen, and is left out")
+        findings.add(rows, "suspect", f"{name} is frozen" + ", and is left out" * (name in baseline.outputs))
     overruled = ruling != ""
     findings.verdict[overruled], findings.reason[overruled] = ruling[overruled], ruling_reason[overruled]
-    predicted = (expectation.reason == "") & present.any(axis=1)
     usable = predicted & np.isin(findings.verdict, ["", "ok", "suspect"])
     anchor = _anchors(seconds, usable[:, None] & present, settings) | (usable & overruled)
     return Normalized(readings, expectation, findings, overruled, usable | (predicted & overruled), anchor)
@@ -79,17 +91,15 @@ def _possible(name: str, values: Floats, running: Flags) -> Floats:
 
 
 def _set_frozen_aside(
-    readings: pd.DataFrame, frozen: dict[str, Flags], baseline: Baseline, findings: Findings, unruled: Flags
-) -> pd.DataFrame:
+    readings: Sets, frozen: dict[str, Flags], baseline: Baseline, findings: Findings, unruled: Flags
+) -> Sets:
     """A frozen measurement is dropped, and the others go on. A frozen working point spoils the whole set."""
-    for name in list(frozen):
+    for name, rows in frozen.items():
         if name in baseline.outputs:
-            readings = readings.assign(**{name: readings[name].mask(frozen[name] & unruled)})
-            last = frozen[name] & np.isnan(matrix(readings, baseline.outputs)).all(axis=1)
-            findings.add(last, "outlier", f"{name} is frozen")
-        else:
-            minor = name in ("RH", "pa", "dp_in", "dp_ex")
-            findings.add(frozen.pop(name), "suspect" if minor else "outlier", f"{name} is frozen")
+            readings = readings.but({name: np.where(rows & unruled, np.nan, readings[name])})
+            findings.add(rows & np.isnan(readings.matrix(baseline.outputs)).all(axis=1), "outlier", f"{name} is frozen")
+        elif name not in SLIGHT_INPUTS:
+            findings.add(rows, "outlier", f"{name} is frozen")
     return readings
 
 
@@ -111,7 +121,7 @@ def _anchors(seconds: Floats, usable: Flags, settings: Settings) -> Flags:
     """The first set of each interval in which each measurement is usable."""
     interval, rows = seconds // (60 * settings.trend_spacing), np.arange(len(seconds))
     anchor = np.zeros(len(seconds), dtype=bool)
-    for has in usable.T:
+    for has in usable.T[usable.any(axis=0)]:
         previous = np.append(-1, latest(has))[:-1]
         anchor |= has & ((previous < 0) | (interval[previous] != interval) | (rows - previous > ANCHOR_SETS))
     return anchor

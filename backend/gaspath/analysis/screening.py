@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gaspath.analysis.windows import Flags, Floats, Timeline, Window, column, latest, matrix, texts
+from gaspath.analysis.sets import Sets
+from gaspath.analysis.windows import Flags, Floats, Timeline, Window, latest, texts
 from gaspath.quantities import CATALOGUE, to_clean
 
 RANGE_SLACK = 0.03  # of a quantity's possible range: humidity of 100.2 % is ordinary
@@ -21,6 +22,8 @@ STEADY_MINUTES, STEADY_SETS = 10, 30
 
 FROZEN_SETS, LONGEST_RUN, EARLIER_SETS = 8, 60, 48
 FROZEN_CHANCE = 1e-7
+# The move of a healthy value that no working sensor misses, for temperatures, pressures and speeds, and for the rest.
+PLAIN_SWING, LARGE_SWING = {"T": 0.02, "p": 0.03, "N": 0.015}, 0.1
 SET_POINTS = ("VN", "IGV", "NPT")
 
 LOOK_BACK = 120
@@ -66,37 +69,35 @@ def impossible_reasons(name: str, values: Floats) -> NDArray[np.object_]:
     return reasons
 
 
-def stopped(readings: pd.DataFrame, usual: Mapping[str, float]) -> Flags:
+def stopped(readings: Sets, usual: Mapping[str, float]) -> Flags:
     """Sets in which at least half of the signs of running are absent. One mistyped value stops no unit."""
     limits = {name: share * usual[name] for name, share in STOPPED_BELOW.items() if name in usual}
     limits |= {"T6": COLD_EXHAUST, "p2": NO_COMPRESSION}
-    signs = matrix(readings, list(limits))
+    signs = readings.matrix(list(limits))
     against = (signs < np.array(list(limits.values()))).sum(axis=1)
     return (against > 0) & (2 * against >= (~np.isnan(signs)).sum(axis=1))
 
 
-def unsteady(readings: pd.DataFrame, days: Floats, usual: Mapping[str, float], load_change: float) -> Flags:
+def unsteady(readings: Sets, days: Floats, usual: Mapping[str, float], load_change: float) -> Flags:
     """Sets that scatter inside, or in which two signs of load differ from the last minutes'. Slow logs never do."""
     names = [name for name in LOAD_RESPONSE if name in usual and name in readings]
     limits = np.array([load_change * LOAD_RESPONSE[name] * usual[name] for name in names])
-    values = matrix(readings, names)
+    values = readings.matrix(names)
     # A ramp over a whole set has a standard deviation of 0.29 of its height; noise needs some room above that.
-    scattered = matrix(readings, names, "_sd") > limits / 2
+    scattered = readings.matrix(names, "_sd") > limits / 2
     recent = Timeline.unbroken(days).before(STEADY_SETS, (STEADY_MINUTES + 0.1) / 1440).median(values)
     moved = np.abs(values - recent) > limits
     return scattered.any(axis=1) | (moved.sum(axis=1) >= 2)
 
 
-def frozen(
-    readings: pd.DataFrame, names: Iterable[str], expected: Mapping[str, Floats], sd: Mapping[str, Floats]
-) -> dict[str, Flags]:
+def frozen(readings: Sets, names: Iterable[str], expected: Sets) -> dict[str, Flags]:
     """The sets in which each quantity is frozen, for the quantities that ever are.
 
     A value is frozen when it repeats although the healthy unit's would have moved, or although it used to move
     nearly every time and the other readings still do.
     """
     names = [name for name in names if name not in SET_POINTS]
-    values = matrix(readings, names)
+    values = readings.matrix(names)
     jumps = np.abs(np.diff(values, axis=0, prepend=np.nan))
     rows, found = np.arange(len(values)), {}
     for index, name in enumerate(names):
@@ -108,7 +109,7 @@ def frozen(
         stuck = _stopped_moving(values[:, index], jumps[:, index], np.delete(jumps, index, axis=1), run)
         if name in expected:
             swing = 1 - run.min(expected[name]) / run.max(expected[name])
-            stuck |= swing > np.fmax(8 * sd.get(name, 0), 0.015)
+            stuck |= swing > PLAIN_SWING.get(name[0], LARGE_SWING)
         if (stuck & repeats).any():
             found[name] = stuck & repeats
     return found
@@ -130,16 +131,18 @@ def _stopped_moving(values: Floats, jumps: Floats, other_jumps: Floats, run: Win
 
 
 def screen(
-    readings: pd.DataFrame, days: Floats, names: Iterable[str], usual: Mapping[str, float], load_change: float
+    readings: Sets, days: Floats, driven: Findings, names: Iterable[str], usual: Mapping[str, float], load_change: float
 ) -> Findings:
-    """The findings that need no model, on the named readings. `usual` gives their size when the unit runs."""
-    findings = Findings.none(len(readings))
+    """The findings that need no model, on the named readings. `usual` gives their size when the unit runs.
+
+    `driven` holds the findings on the driven gas compressor.
+    """
+    findings = Findings.none(readings.size)
     findings.add(stopped(readings, usual), "stopped", "the unit is not running")
     for name in names:
-        values = column(readings, name)
+        values = readings[name]
         if (wrong := impossible(name, values)).any():
             findings.add(wrong, "outlier", impossible_reasons(name, values))
-    driven = Findings.of(readings, "driven_")
     for verdict in ("stopped", "outlier"):
         findings.add(driven.verdict == verdict, verdict, driven.reason)
     findings.add(unsteady(readings, days, usual, load_change), "unsteady", "the load is changing")

@@ -1,12 +1,12 @@
 """Which baseline a unit uses, and the fitting of a new one."""
 
-import numpy as np
 import pandas as pd
 
 from gaspath.analysis.baselines.cycle import CycleBaseline
 from gaspath.analysis.baselines.fitting import learn, running_sets, varies
 from gaspath.analysis.baselines.interface import Baseline
 from gaspath.analysis.baselines.learned import FORMAT, Fit, LearnedBaseline
+from gaspath.analysis.sets import Sets
 from gaspath.analysis.settings import Settings, parse_table, unit_settings
 from gaspath.analysis.windows import column
 from gaspath.cycle import Unit, tune, with_table
@@ -88,5 +88,4 @@ def _load_setters(unit: Unit, sets: pd.DataFrame) -> tuple[str, tuple[str, ...]]
 def expected_values(unit: Unit, readings: pd.DataFrame, settings: Settings | None = None) -> pd.DataFrame:
     """What the healthy unit would read at each set's working point, whether or not the set has that measurement."""
     baseline = baseline_of(unit, settings or unit_settings(unit))
-    readings = with_driven(unit, readings)
-    return pd.DataFrame(baseline.expect(readings).values, index=np.arange(len(readings)))
+    return baseline.expect(Sets.of(with_driven(unit, readings))).values.frame()

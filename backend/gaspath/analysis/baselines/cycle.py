@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gaspath.analysis.baselines.interface import FILTER, Expectation, Response, gross_error
-from gaspath.analysis.patterns import by_readings_held, scatter_into
+from gaspath.analysis.sets import Sets, solve
 from gaspath.analysis.settings import FAULTS, Settings
-from gaspath.analysis.windows import Floats, column, matrix, texts
+from gaspath.analysis.windows import Floats, matrix
 from gaspath.cycle import (
     Unit,
     clean_inlet_loss,
@@ -37,38 +37,42 @@ class CycleBaseline:
         self.columns = tuple(name for name in READINGS if name in CONDITIONS or name in measurable(unit))
         self.inputs = (*working_point(unit, set(self.columns) - {unit.vanes}), unit.vanes)
         self.outputs = tuple(name for name in READINGS if name in measurable(unit) and name != unit.reference)
+        self._filter_factor = clean_inlet_loss(unit, pd.DataFrame([{"M1": 1.0, "T1": 1.0, "pa": 1.0}]))[0]
         self._responses: dict[int, Response] = {}
 
-    def reference_for(self, sets: pd.DataFrame) -> str | None:
+    def reference_for(self, sets: Sets) -> str | None:
         return next((name for name in self.references if name in sets), None)
 
-    def expect(self, readings: pd.DataFrame) -> Expectation:
-        size = len(readings)
-        found = Expectation({}, {}, np.zeros(size, dtype=bool), np.full(size, "", dtype=object), np.zeros(size))
-        for rows, sets in by_readings_held(readings, self.columns):
+    def expect(self, readings: Sets) -> Expectation:
+        size = readings.size
+        found = Expectation(Sets(size), np.zeros(size, dtype=bool), np.full(size, "", dtype=object), np.zeros(size))
+        for rows, sets in readings.by_readings_held(self.columns):
             reference = self.reference_for(sets)
             if reference is None or "T1" not in sets:
                 found.reason[rows] = f"{'T1' if reference else self.unit.reference} is missing"
                 continue
-            healthy = direct(self.unit, sets[list(working_point(self.unit, sets))], reference)
             given = working_point(self.unit, sets)
             names = [name for name in self.outputs if name not in given]
-            scatter_into(found.values, size, rows, {name: column(healthy, name) for name in names})
-            scatter_into(found.values, size, rows, {FILTER: clean_inlet_loss(self.unit, healthy)})
-            scatter_into(found.sd, size, rows, self._uncertainty(sets) if measurements(self.unit, sets) else {})
-            scatter_into(found.sd, size, rows, {FILTER: self._filter_sd(column(healthy, FILTER))})
-            found.extrapolated[rows], found.reason[rows] = healthy["extrapolated"], texts(healthy, "reason")
+            healthy, found.reason[rows], found.extrapolated[rows] = solve(
+                self.unit, sets.only(given), reference, [*names, "T1", "pa", "M1"]
+            )
+            found.values.put(rows, healthy.only(names) | {FILTER: self.clean_loss(healthy)})
             found.variant[rows] = self.references.index(reference)
         return found
 
-    def _uncertainty(self, sets: pd.DataFrame) -> dict[str, Floats]:
-        linear = linearize(self.unit, sets, (), sensors=self.sensors)
-        variance = np.diagonal(linear.noise + linear.model, axis1=1, axis2=2)
-        return dict(zip(linear.measurements, np.sqrt(variance).T, strict=True))
+    def uncertainty(self, readings: Sets) -> Sets:
+        found = Sets(readings.size)
+        for rows, sets in readings.by_readings_held(self.columns):
+            if self.reference_for(sets) and "T1" in sets and measurements(self.unit, sets):
+                linear = linearize(self.unit, sets.frame(), ())
+                variance = np.diagonal(linear.noise + linear.model, axis1=1, axis2=2)
+                found.put(rows, dict(zip(linear.measurements, np.sqrt(variance).T, strict=True)))
+        loss = np.maximum(readings[FILTER], 1.0)
+        return found.but({FILTER: np.hypot(FILTER_SD, self.sensors[FILTER].at(loss) / loss)})
 
-    def _filter_sd(self, loss: Floats) -> Floats:
-        loss = np.where(loss > 0, loss, np.nan)
-        return np.hypot(FILTER_SD, self.sensors[FILTER].at(loss) / loss)
+    def clean_loss(self, state: Sets) -> Floats:
+        """The loss of a clean filter at the state's air flow."""
+        return self._filter_factor * state["M1"] ** 2 * state["T1"] / state["pa"]
 
     def response(self, variant: int) -> Response:
         if variant not in self._responses:

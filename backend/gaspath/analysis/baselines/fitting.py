@@ -9,6 +9,7 @@ import pandas as pd
 from gaspath.analysis.baselines.interface import FILTER
 from gaspath.analysis.baselines.learned import MINOR_INPUTS, Fit, Input, Output, terms
 from gaspath.analysis.screening import impossible, stopped
+from gaspath.analysis.sets import Sets
 from gaspath.analysis.windows import SD_PER_MEDIAN_DEVIATION, Flags, Floats, column, matrix
 from gaspath.errors import InputError
 
@@ -34,9 +35,9 @@ def running_sets(readings: pd.DataFrame) -> pd.DataFrame:
     """The sets in which the unit runs, with impossible values blanked."""
     known = [name for name in (*CONDITIONS, *MEASUREMENTS, FILTER) if name in readings]
     clean = readings.assign(**{name: readings[name].mask(impossible(name, column(readings, name))) for name in known})
-    hot = clean[~stopped(clean, {})]
+    hot = clean[~stopped(Sets.of(clean), {})]
     high = {name: hot[name].quantile(0.9) for name in known if hot[name].gt(0).any()}
-    return clean[~stopped(clean, high)].reset_index(drop=True)
+    return clean[~stopped(Sets.of(clean), high)].reset_index(drop=True)
 
 
 def learn(readings: pd.DataFrame, kind: Kind, reference: str, given: tuple[str, ...], where: str) -> Fit:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from gaspath.analysis.sets import Sets
 from gaspath.analysis.windows import Flags, Floats
 
 FILTER = "dp_in"
@@ -22,10 +22,9 @@ def gross_error(name: str) -> float:
 
 @dataclass(frozen=True)
 class Expectation:
-    """Per set: the healthy unit's readings, and the relative standard deviation of a reading about each."""
+    """Per set: the healthy unit's readings."""
 
-    values: dict[str, Floats]
-    sd: dict[str, Floats]
+    values: Sets
     extrapolated: Flags
     reason: NDArray[np.object_]  # why there are no values, or ""
     variant: Floats  # which of the baseline's responses holds: 0, unless a stand-in for the reference sets the load
@@ -60,5 +59,8 @@ class Baseline(Protocol):
 
     def response(self, variant: int) -> Response: ...
 
-    def expect(self, readings: pd.DataFrame) -> Expectation:
+    def expect(self, readings: Sets) -> Expectation:
         """Each row's values depend on that row alone."""
+
+    def uncertainty(self, readings: Sets) -> Sets:
+        """The relative standard deviation of each healthy reading about its expected value."""

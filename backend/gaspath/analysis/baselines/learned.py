@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from gaspath.analysis.baselines.interface import FILTER, INNER_SDS, Expectation, Response, gross_error
 from gaspath.analysis.baselines.published import default_band
-from gaspath.analysis.windows import Floats, matrix
+from gaspath.analysis.sets import Sets
+from gaspath.analysis.windows import Floats
 from gaspath.errors import unknown
 from gaspath.quantities import READINGS
 
@@ -110,21 +110,27 @@ class LearnedBaseline:
             for name, output in fit.outputs.items()
         }
 
-    def expect(self, readings: pd.DataFrame) -> Expectation:
-        names = self.inputs
-        mean, spread, low, high = self.fit.ranges()
-        values = matrix(readings, names)
-        values = np.where(np.isnan(values) & np.isin(names, MINOR_INPUTS), mean, values)
-        outside = np.fmax(low - values, values - high) / np.maximum(high - low, spread)
-        reason = np.full(len(readings), "", dtype=object)
-        for i, name in enumerate(names):
+    def expect(self, readings: Sets) -> Expectation:
+        values, outside = self._located(readings)
+        reason = np.full(readings.size, "", dtype=object)
+        for i, name in enumerate(self.inputs):
             if name == self.fit.reference:
                 reason[outside[:, i] > FARTHEST_LOAD] = f"{name} is far outside the baseline's range"
             reason[np.isnan(values[:, i])] = f"{name} is missing"
-        farthest = np.fmax.reduce(outside, axis=1, initial=0)
         expected = {name: np.where(reason == "", found, np.nan) for name, found in self.fit.predict(values).items()}
-        sd = {name: sd * np.hypot(1, 3 * farthest) for name, sd in self._sd.items()}
-        return Expectation(expected, sd, farthest > EDGE, reason, np.zeros(len(readings)))
+        extrapolated = (outside > EDGE).any(axis=1)
+        return Expectation(Sets(readings.size, expected), extrapolated, reason, np.zeros(readings.size))
+
+    def uncertainty(self, readings: Sets) -> Sets:
+        farthest = np.fmax.reduce(self._located(readings)[1], axis=1, initial=0)
+        return Sets(readings.size, {name: sd * np.hypot(1, 3 * farthest) for name, sd in self._sd.items()})
+
+    def _located(self, readings: Sets) -> tuple[Floats, Floats]:
+        """The inputs, and how far each lies outside the baseline's range, in widths of that range."""
+        mean, spread, low, high = self.fit.ranges()
+        values = readings.matrix(self.inputs)
+        values = np.where(np.isnan(values) & np.isin(self.inputs, MINOR_INPUTS), mean, values)
+        return values, np.fmax(low - values, values - high) / np.maximum(high - low, spread)
 
     def response(self, variant: int) -> Response:
         bands = [default_band(name) for name in self.outputs]
