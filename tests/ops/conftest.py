@@ -1,5 +1,7 @@
 import pytest
 from fastapi.testclient import TestClient
+from pwdlib import PasswordHash
+from pwdlib.hashers.argon2 import Argon2Hasher
 
 from support.server import PASSWORD
 
@@ -8,6 +10,12 @@ from support.server import PASSWORD
 def _no_settings_from_outside(monkeypatch):
     for name in ("GASPATH_DATABASE_URL", "GASPATH_DATA_DIR"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _cheap_hashes(monkeypatch):
+    """In this process only. A real server's hashes are checked in test_serve.py."""
+    monkeypatch.setattr("gaspath.store.access._argon2", PasswordHash([Argon2Hasher(1, 64, 1)]))
 
 
 @pytest.fixture

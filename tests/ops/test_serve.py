@@ -17,6 +17,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from gaspath.cli.serve import run_server
 from gaspath.errors import InputError
+from gaspath.store.access import find_user
 from gaspath.store.config import Config
 from gaspath.store.postgres import Cluster
 from support.server import PASSWORD, running_server, wait_for
@@ -43,6 +44,9 @@ def test_an_installation_from_its_first_start_over_https_to_a_clean_stop(tmp_pat
         made = browser.post("/api/v1/auth/setup", json={"name": "admin", "password": PASSWORD, "code": code})
         assert "Secure" in made.headers["set-cookie"]
         assert browser.get("/").status_code == 200
+        with server.db() as db:
+            # The second of the parameter sets that RFC 9106 recommends.
+            assert find_user(db, "admin").password_hash.startswith("$argon2id$v=19$m=65536,t=3,p=4$")
 
         token = server.run("token", "create", "script", "--role", "viewer")
         assert (token.returncode, token.stderr, token.stdout.count("\n")) == (0, "", 1)

@@ -86,16 +86,11 @@ def over_https(request: HTTPConnection) -> bool:
     return request.scope["scheme"] == "https" or (request.app.state.config.public_url or "").startswith("https:")
 
 
-def set_session_cookie(db: Session, user: User, request: Request, response: Response) -> None:
-    """Replace the browser's session, if it has one, by a new one for this user."""
+def log_in(db: Session, user: User, request: Request, response: Response, method: str) -> Principal:
+    """Replace the browser's session, if it has one, by a new one for this user, and note it in the audit trail."""
     config = request.app.state.config
     logins.end_session(db, request.cookies.get(COOKIE, ""))
     secret, seconds = logins.start_session(db, user, config), int(config.session_days * 86400)
     response.set_cookie(COOKIE, secret, max_age=seconds, httponly=True, samesite="lax", secure=over_https(request))
-
-
-def log_in(db: Session, user: User, request: Request, response: Response, method: str) -> Principal:
-    """Start a session, and note it in the audit trail."""
-    set_session_cookie(db, user, request, response)
     record(db, user.name, "login", user.name, method=method, address=address(request))
     return Principal.of(user)

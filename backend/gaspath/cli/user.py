@@ -61,7 +61,7 @@ def set_password(name: str, data_dir: DataDir = None) -> None:
     password = _ask_password()
     with administering(data_dir) as db:
         user = _named(db, name)
-        access.change_user(db, user, password=password)
+        access.set_password(db, user, password)
         logins.forgive_attempts(db, user.name)
         record(db, ACTOR, "user.password", user.name)
 

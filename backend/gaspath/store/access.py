@@ -113,19 +113,21 @@ def _keep_an_admin(db: Session, leaving: User) -> None:
         raise InputError(f'"{leaving.name}" is the only admin. Make another user an admin first.')
 
 
-def change_user(
-    db: Session, user: User, *, role: str | None = None, disabled: bool | None = None, password: str | None = None
-) -> None:
-    """Change what is given. A new password, or being disabled, ends the user's sessions."""
-    if password is not None:
-        user.password_hash = _hash_password(password)
+def set_password(db: Session, user: User, password: str, *, spared_session: str = "") -> None:
+    """A new password ends the user's sessions, except the one with the given secret."""
+    user.password_hash = _hash_password(password)
+    db.execute(delete(Login).where(Login.user_id == user.id, Login.digest != digest(spared_session)))
+
+
+def change_user(db: Session, user: User, *, role: str | None = None, disabled: bool | None = None) -> None:
+    """Change what is given. Being disabled ends the user's sessions."""
     if disabled or (role is not None and _checked_role(role) != "admin"):
         _keep_an_admin(db, user)
     if role is not None:
         user.role = _checked_role(role)
     if disabled is not None:
         user.disabled = disabled
-    if disabled or password is not None:
+    if disabled:
         end_sessions(db, user)
 
 

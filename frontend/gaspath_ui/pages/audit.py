@@ -3,6 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
+from dash import html
 
 from gaspath_ui import components as ui
 from gaspath_ui.display import counted
@@ -15,25 +16,24 @@ DETAIL_LENGTH = 200
 
 @page("/audit", "Audit trail", group="Admin", icon="audit", order=40, role="admin", about="Who changed what, and when.")
 def layout(view: View) -> Any:
-    wanted, skipped = view.query.get("q", ""), view.query.get("skip", "")
-    skip = int(skipped) if skipped.isdecimal() and len(skipped) < 10 else 0
-    found = view.api.get("/audit", q=wanted, limit=PAGE_SIZE, offset=skip)
+    wanted = view.query.get("q", "")
+    found = view.api.get("/audit", q=wanted, limit=PAGE_SIZE, offset=view.offset)
     box = dmc.TextInput(id=search.field("words"), label="Search", value=wanted, placeholder="A name, unit or action")
     finder = ui.card(None, ui.form(box, ui.row(search.button("Search", primary=True))))
     if not found["items"]:
         what_next = "Try fewer words." if wanted else "Logins and changes appear here as they happen."
         return [finder, ui.empty("No entries", what_next)]
     rows = [
-        [view.show.time(entry["time"]), entry["actor"], _action(entry["action"]), entry["target"], _details(entry)]
+        [_when(view, entry), entry["actor"], _action(entry["action"]), entry["target"], _details(entry)]
         for entry in found["items"]
     ]
-    turns = []
-    if skip:
-        turns.append(ui.link_button("Newer", view.href(skip=max(skip - PAGE_SIZE, 0) or None)))
-    if skip + PAGE_SIZE < found["total"]:
-        turns.append(ui.link_button("Older", view.href(skip=skip + PAGE_SIZE)))
+    pager = ui.pager(lambda offset: view.href(offset=offset), view.offset, PAGE_SIZE, found["total"])
     table = ui.table([f"Time, {view.zone}", "Who", "Action", "On", "Details"], rows)
-    return [finder, ui.card(counted(found["total"], "record"), table, ui.row(*turns), about="Newest first.")]
+    return [finder, ui.card(counted(found["total"], "record"), table, pager, about="Newest first.")]
+
+
+def _when(view: View, entry: dict[str, Any]) -> html.Time:
+    return html.Time(view.show.time(entry["time"]), title=entry["time"], style={"whiteSpace": "nowrap"})
 
 
 def _action(action: str) -> str:
@@ -58,4 +58,4 @@ def _details(entry: dict[str, Any]) -> Any:
 
 @ui.action(role="admin")
 def search(view: View, words: str) -> None:
-    view.go(view.href(q=words.strip() or None, skip=None))
+    view.go(view.href(q=words.strip() or None, offset=None))

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from gaspath.api.access import Principal, Public, Viewer, audit
 from gaspath.api.deps import Db
-from gaspath.api.identity import COOKIE, address, log_in, set_session_cookie
+from gaspath.api.identity import COOKIE, address, log_in
 from gaspath.api.schemas import Incoming, Outgoing
 from gaspath.store import access, logins
 from gaspath.store.audit import record
@@ -163,13 +163,12 @@ def set_preferences(who: Viewer, body: Preferences, db: Db) -> Me:
 
 
 @router.put("/me/password", status_code=204)
-def change_password(who: Viewer, body: PasswordChange, request: Request, response: Response, db: Db) -> None:
+def change_password(who: Viewer, body: PasswordChange, request: Request, db: Db) -> None:
     """Change one's own password. Every other session of this user ends."""
     if not _account(db, who).has_password:
         raise HTTPException(409, "This account has no password here.")
     user = _user_with_password(db, request, who.name, body.current)
     if user is None:
         raise HTTPException(422, "The current password is wrong.")
-    access.change_user(db, user, password=body.new)
-    set_session_cookie(db, user, request, response)
+    access.set_password(db, user, body.new, spared_session=request.cookies[COOKIE])
     audit(db, who, "user.password", user.name)

@@ -66,10 +66,11 @@ def create_user(who: Admin, body: NewAccount, db: Db) -> Account:
 def change_user(who: Admin, name: str, body: AccountChange, db: Db) -> Account:
     """Change a role, disable or enable an account, or set its password. The last admin stays one."""
     user = _named(db, name)
-    access.change_user(db, user, role=body.role, disabled=body.disabled, password=body.password)
+    access.change_user(db, user, role=body.role, disabled=body.disabled)
     if changes := body.model_dump(exclude={"password"}, exclude_none=True):
         audit(db, who, "user.update", user.name, **changes)
     if body.password is not None:
+        access.set_password(db, user, body.password)
         logins.forgive_attempts(db, user.name)
         audit(db, who, "user.password", user.name)
     return Account.model_validate(user)
