@@ -147,6 +147,11 @@
     if (from > "1900" && from <= to) zoom(`${from}T00:00`, `${to}T23:59:59`);
   });
 
+  // dcc.Upload has no way to name its hidden input for a screen reader.
+  new MutationObserver(() => {
+    for (const input of document.querySelectorAll("input[type=file]:not([aria-label])")) input.ariaLabel = "File";
+  }).observe(document.body, { childList: true, subtree: true });
+
   addEventListener("popstate", draw);
   addEventListener("_dashprivate_pushstate", draw); // sent by the links of Dash and Mantine
   setTimeout(beatForever, HEARTBEAT_MS);

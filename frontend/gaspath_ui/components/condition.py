@@ -1,8 +1,11 @@
 """How a unit's advice and health are put into words, the same on every page."""
 
 from typing import Any
+from urllib.parse import quote
 
-from gaspath_ui.components.basics import Tone, badge
+from gaspath_ui.components.actions import action
+from gaspath_ui.components.basics import Tone, badge, link_button, row
+from gaspath_ui.components.jobs import Job, job_result
 from gaspath_ui.view import View
 
 _URGENCY_TONES: tuple[Tone, ...] = ("neutral", "info", "warning", "danger")
@@ -16,6 +19,25 @@ def advice_tone(advice: dict[str, Any]) -> Tone:
 
 def advice_badge(advice: dict[str, Any]) -> Any:
     return badge(advice["title"], advice_tone(advice))
+
+
+def advice_detail(advice: dict[str, Any]) -> str:
+    """The sentence of advice, to stand under its title."""
+    detail = advice["sentence"].removeprefix(f"{advice['title']}: ")
+    return detail[:1].upper() + detail[1:]
+
+
+@action(role="viewer")
+def order_report(view: View, slug: str) -> None:
+    job = view.api.post(f"/units/{quote(slug, safe='')}/jobs", {"kind": "report"})
+    view.open_dialog("Maintenance report", report_ready(view, job))
+
+
+@job_result
+def report_ready(view: View, job: Job) -> Any:
+    route = f"/reports/{job['result']['report']}"
+    pdf = link_button("PDF", view.api_href(f"{route}/pdf"), primary=True, symbol="download")
+    return row(pdf, link_button("Workbook", view.api_href(f"{route}/xlsx"), symbol="download"))
 
 
 def evidence_page(advice: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ from dash import html
 
 from gaspath_ui import components as ui
 from gaspath_ui.charts import sparkline
-from gaspath_ui.components.condition import advice_badge, advice_tone
+from gaspath_ui.components.condition import advice_badge, advice_detail, advice_tone, order_report
 from gaspath_ui.display import MISSING, counted, money, number
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
@@ -86,8 +86,8 @@ def _unit(view: View, unit: dict[str, Any]) -> html.Section:
         return html.Section(parts, className="gp-fleet-unit gp-neutral")
     loss = advice["loss_per_day"]
     cost = ui.link("Enter prices", href("/production")) if loss is None else money(loss, advice["currency"])
-    links = ui.row(ui.link_button("Why", href("/unit")), ui.link_button("Report", href("/reports"), symbol="report"))
-    what = html.Div([advice_badge(advice), html.Div(advice["sentence"])], className="gp-fleet-advice")
+    links = ui.row(ui.link_button("Why", href("/unit")), order_report.button("Report", symbol="report", slug=unit["slug"]))
+    what = html.Div([advice_badge(advice), html.Div(advice_detail(advice))], className="gp-fleet-advice")
     parts += [_figure("Loss per day", cost), what, links]
     return html.Section(parts, className=f"gp-fleet-unit gp-{advice_tone(advice)}")
 

@@ -11,6 +11,12 @@ from gaspath_ui.routing import page
 from gaspath_ui.view import View
 
 _MARGIN = "T6_margin"
+_NO_DATE = {
+    "reached": "It has met its limit",
+    "distant": "Too far off to date",
+    "no_trend": "No clear trend towards its limit",
+    "too_few": "Too few sets to tell",
+}
 _FORECAST_SHARE = 1 / 3  # of the period shown
 
 
@@ -73,16 +79,24 @@ def present(view: View) -> Any:
                 show.uncertain(index, value, _uncertainty(values.get(f"{index}_sd"), values.get(f"{index}_trend_sd"))),
                 show.value(index, forecast and forecast["limit"], decimals=1, signed=True),
                 ui.badge(*index_state(value, forecast)),
-                forecast["sentence"] if forecast else "",
+                _when(view, forecast) if forecast else "",
             ]
         )
     if margin := outlook.get(_MARGIN):
         level, limit = (show.value(_MARGIN, margin[key], decimals=0) for key in ("level", "limit"))
         state = ui.badge("Past its limit", "danger") if margin["status"] == "reached" else ui.badge("Within its limit")
-        rows.append([ui.term(show.label(_MARGIN), show.help(_MARGIN)), level, limit, state, margin["sentence"]])
+        rows.append([ui.term(show.label(_MARGIN), show.help(_MARGIN)), level, limit, state, _when(view, margin)])
     head = [ui.term("Health index"), "Now", "Limit", "State", "Forecast"]
     about = f"At the last accepted set, {show.time(accepted['time'])}."
     return ui.card("Now and ahead", ui.table(head, rows, numeric=[1, 2]), about=about)
+
+
+def _when(view: View, forecast: dict[str, Any]) -> Any:
+    if forecast["status"] != "expected":
+        return _NO_DATE[forecast["status"]]
+    earliest, latest = view.show.date(forecast["earliest"]), forecast["latest"]
+    interval = f"between {earliest} and {view.show.date(latest)}" if latest else f"not before {earliest}"
+    return [f"At its limit around {view.show.date(forecast['date'])}", ui.muted(f"90 % sure: {interval}")]
 
 
 def _uncertainty(of_set: float | None, of_trend: float | None) -> float | None:

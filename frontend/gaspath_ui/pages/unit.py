@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from gaspath_ui import components as ui
-from gaspath_ui.components.condition import advice_tone, evidence_page, forecasts
+from gaspath_ui.components.condition import advice_detail, advice_tone, evidence_page, forecasts, order_report
 from gaspath_ui.components.schematic import schematic
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
@@ -43,10 +43,10 @@ def overview(view: View) -> Any:
 def _advice(view: View, advice: dict[str, Any] | None) -> Any:
     if not advice:
         return None
-    text = [html.H2(advice["title"]), html.Div(advice["sentence"]), html.Ul([html.Li(e) for e in advice["evidence"]])]
+    text = [html.H2(advice["title"]), html.Div(advice_detail(advice)), html.Ul([html.Li(e) for e in advice["evidence"]])]
     evidence = ui.link_button("See the evidence", view.href(evidence_page(advice)))
     return ui.notice(
-        text, advice_tone(advice), evidence, ui.link_button("Report", view.href("/reports"), symbol="report")
+        text, advice_tone(advice), evidence, order_report.button("Report", symbol="report", slug=view.slug)
     )
 
 
