@@ -1,5 +1,6 @@
 """From training runs to a model: the structure is chosen by free runs on those that were held out."""
 
+import itertools
 import warnings
 from collections.abc import Callable, Sequence
 
@@ -23,6 +24,7 @@ CANDIDATES = (
 NETWORKS = 5
 MAX_COLUMNS = 12
 _FOLDS = 3
+_FEW_RUNS, _SUBDUED = 3, 20
 _MAX_JACOBIAN_CELLS = 60_000_000
 
 Pair = tuple[np.ndarray, np.ndarray]
@@ -32,6 +34,27 @@ def _channels(names: Sequence[str], values: np.ndarray) -> list[Channel]:
     return [
         Channel(name=name, mean=v.mean(), scale=v.std() if np.ptp(v) else abs(v[0]) or 1, low=v.min(), high=v.max())
         for name, v in zip(names, values.T, strict=True)
+    ]
+
+
+def _subdued(inputs: list[Channel], runs: Sequence[Run]) -> list[Channel]:
+    """Less say for an input that only tells a few runs apart, as the day's weather does.
+
+    The network would take it for the cause of every difference between them.
+    """
+    within = np.mean([run.inputs.std(axis=0) for run in runs], axis=0)
+    labels = [c.low < c.high and spread < c.scale / 2 for c, spread in zip(inputs, within, strict=True)]
+    if len(runs) > _FEW_RUNS or all(labels):
+        return inputs
+    for channel in itertools.compress(inputs, labels):
+        warnings.warn(
+            f'The input "{channel.name}" differs mostly between the runs, and {len(runs)} are too few to learn its '
+            "effect well. Add runs.",
+            stacklevel=3,
+        )
+    return [
+        channel.model_copy(update={"scale": _SUBDUED * channel.scale}) if label else channel
+        for channel, label in zip(inputs, labels, strict=True)
     ]
 
 
@@ -96,7 +119,7 @@ def fit(
     _check_columns(runs, inputs, outputs)
     period = sample_period(runs)
     stretches = [stretch for run in runs for stretch in even_stretches(run, period)]
-    ins = _channels(inputs, np.vstack([run.inputs for run in stretches]))
+    ins = _subdued(_channels(inputs, np.vstack([run.inputs for run in stretches])), stretches)
     outs = _channels(outputs, np.vstack([run.outputs for run in stretches]))
     _check_movement(ins, outs)
     block = block_size(stretches)

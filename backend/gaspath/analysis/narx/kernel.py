@@ -64,12 +64,12 @@ def _differentiate(
 @compiled
 def recurse(
     weights: np.ndarray, hidden: int, increment_scale: np.ndarray, inputs: np.ndarray, history: np.ndarray,
-    restart: np.ndarray, jacobian: np.ndarray,
+    restart: np.ndarray, kicks: np.ndarray, jacobian: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
     """The outputs at each step, given its delayed `inputs`.
 
     The delayed outputs are the network's own, except where `restart` is set: there they are that row of `history`.
-    `jacobian` [step, output, weight] is filled unless it is empty.
+    Each row of `kicks` is added to them. `jacobian` [step, output, weight] is filled unless it is empty.
     """
     outputs, delayed = len(increment_scale), history.shape[1]
     result = np.empty((len(inputs), outputs))
@@ -79,6 +79,7 @@ def recurse(
     for k in range(len(inputs)):
         for j in range(delayed - 1, -1, -1):
             x[1 + j] = history[k, j] if restart[k] else result[k - 1, j] if j < outputs else x[1 + j - outputs]
+            x[1 + j] += kicks[k, j % outputs]
             for p in range(past.shape[1]):
                 past[j, p] = 0.0 if restart[k] else jacobian[k - 1, j, p] if j < outputs else past[j - outputs, p]
         for i in range(inputs.shape[1]):

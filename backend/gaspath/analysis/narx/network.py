@@ -40,12 +40,13 @@ class Batch:
     history: np.ndarray
     targets: np.ndarray
     position: np.ndarray
+    kicks: np.ndarray
 
     def run(self, weights: np.ndarray, horizon: int | None = None, jacobian: np.ndarray = _NO_JACOBIAN) -> np.ndarray:
         """The network's outputs, set back to the measured ones every `horizon` steps, or running free."""
         restart = self.position % horizon == 0 if horizon else self.position == 0
         hidden = self.structure.hidden
-        return recurse(weights, hidden, self.increment_scale, self.inputs, self.history, restart, jacobian)
+        return recurse(weights, hidden, self.increment_scale, self.inputs, self.history, restart, self.kicks, jacobian)
 
 
 def _delayed(values: np.ndarray, first: int, count: int) -> np.ndarray:
@@ -63,4 +64,5 @@ def lay_out(structure: Structure, runs: Sequence[tuple[np.ndarray, np.ndarray]],
         np.ascontiguousarray(np.vstack([_delayed(y, 1, structure.delays) for _, y in runs])),
         np.vstack([y[1:] for _, y in runs]),
         np.concatenate([np.arange(len(y) - 1) for _, y in runs]),
+        np.zeros((sum(len(y) - 1 for _, y in runs), len(increment_scale))),
     )

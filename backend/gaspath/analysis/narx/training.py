@@ -6,10 +6,14 @@ from gaspath.analysis.narx.network import Batch
 from gaspath.analysis.narx.stability import probe_points, runaway
 
 # (steps between resets to the measured outputs, iterations): one step ahead first, running free last.
-SCHEDULE = ((1, 12), (8, 12), (40, 12), (None, 25))
-_FIRST_DECAY = 1.0
-_LEAST_VARIANCE = 1e-6
+SCHEDULE = ((1, 12), (8, 12), (40, 12), (None, 40))
+_FIRST_DECAY = 0.1
+_LEAST_VARIANCE = 0.02**2
 _LEAST_GAIN = 1e-4
+_LEAST_EVIDENCE = 150
+# In typical increments of each output.
+_KICK = 0.15
+_SHAKEN_STEPS = 400
 _CHAOTIC = 1e50
 
 
@@ -25,13 +29,15 @@ def _precision(errors: np.ndarray, used_weights: float) -> np.ndarray:
     """Per output, the weight of a squared error.
 
     The errors of a free run follow one another, so they hold less evidence than their number suggests. Unless that
-    is allowed for, the regularization fades away.
+    is allowed for, the regularization fades away. Short runs keep their evidence, or a poor first fit would be
+    taken for noise and never improve.
     """
     steps, outputs = errors.shape
     squares = (errors**2).sum(axis=0) + steps * _LEAST_VARIANCE
     correlation = np.clip((errors[1:] * errors[:-1]).sum(axis=0) / squares, 0, 0.95)
     freedom = max(steps - used_weights / outputs, steps / 10)
-    return freedom / squares * (1 - correlation) / (1 + correlation)
+    independent = np.maximum((1 - correlation) / (1 + correlation), min(_LEAST_EVIDENCE / steps, 1))
+    return freedom / squares * independent
 
 
 def _refine(
@@ -70,9 +76,23 @@ def _refine(
     return weights, decay
 
 
+def _shaken(batch: Batch, generator: np.random.Generator) -> Batch:
+    """The batch with small kicks to the fed-back outputs, so that the network learns to find its way back.
+
+    Short runs are repeated under other kicks, or the network would learn the kicks themselves.
+    """
+    copies = -(-_SHAKEN_STEPS // len(batch.targets))
+    inputs, history, targets, position = (
+        np.concatenate([values] * copies) for values in (batch.inputs, batch.history, batch.targets, batch.position)
+    )
+    kicks = generator.normal(0, _KICK * batch.increment_scale, targets.shape)
+    return Batch(batch.structure, batch.increment_scale, inputs, history, targets, position, kicks)
+
+
 def train(batch: Batch, generator: np.random.Generator) -> np.ndarray:
     """Weights fitted from a random start, over ever longer stretches of free running."""
     weights, decay = initial_weights(batch, generator), _FIRST_DECAY
+    batch = _shaken(batch, generator)
     probes = probe_points(batch, generator)
     for horizon, iterations in SCHEDULE:
         weights, decay = _refine(batch, probes, weights, decay, horizon, iterations)

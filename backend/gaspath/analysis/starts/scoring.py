@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
-from gaspath.analysis import narx
-from gaspath.analysis.starts.learning import OUTPUTS, LearnedStart, as_run, with_derived
+from gaspath.analysis.starts.learning import LearnedStart, with_pressure_ratio
+from gaspath.analysis.starts.network import OUTPUTS
 from gaspath.analysis.starts.phases import Course, trace_course
 
 # Near rest a speed's relative error means nothing, so it is taken against this share of idle speed at least.
@@ -55,14 +55,6 @@ def typical_course(learned: LearnedStart, fuel_on: float | None) -> pd.DataFrame
     return typical.assign(t=typical["t"] + (-typical["t"].iloc[0] if fuel_on is None else fuel_on))
 
 
-def _free_run(recording: pd.DataFrame, course: Course, network: narx.Model) -> tuple[pd.DataFrame, bool]:
-    """What the learned engine does with this start's fuel and ambient, and whether that is beyond what it was taught."""
-    inputs, outputs = ([channel.name for channel in channels] for channels in (network.inputs, network.outputs))
-    run = as_run(recording, course.end, network.period, inputs, outputs)
-    prediction = narx.predict(network, run)
-    return pd.DataFrame(prediction.outputs, columns=outputs).assign(t=run.t), bool(prediction.notices)
-
-
 def _deviations(recording: pd.DataFrame, expected: pd.DataFrame, idle_speed: float) -> dict[str, float]:
     deviations = {}
     for name in OUTPUTS:
@@ -108,7 +100,7 @@ def _failed(course: Course, learned: LearnedStart | None, rated_speed: float) ->
 
 def score_start(recording: pd.DataFrame, rated_speed: float, learned: LearnedStart | None, limits: Limits) -> Score:
     """Judge a start. Until a start is learned, only a hang, a failure to light and the maker's limit can be seen."""
-    recording = with_derived(recording)
+    recording = with_pressure_ratio(recording)
     course = trace_course(recording, rated_speed, learned.idle_speed if learned else None)
     found = (
         _hot(recording, course, learned, limits),
@@ -118,9 +110,8 @@ def score_start(recording: pd.DataFrame, rated_speed: float, learned: LearnedSta
     findings = [finding for finding in found if finding]
     if learned is None or course.fuel_on is None:
         return Score(course, findings)
-    network = learned.network
-    if network and all(channel.name in recording for channel in network.inputs + network.outputs):
-        expected, extrapolated = _free_run(recording, course, network)
+    if learned.network and learned.network.suits(recording):
+        expected, extrapolated = learned.network.run_free(recording[recording["t"] <= course.end])
         return Score(
             course, findings, expected, _deviations(recording, expected, learned.idle_speed), True, extrapolated
         )

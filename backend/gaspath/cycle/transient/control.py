@@ -12,7 +12,7 @@ from gaspath.cycle.transient import records as r
 BLOW_OFF_FROM, BLOW_OFF_FULL, BLOW_OFF_SHUT = 0.015, 0.05, 0.25
 # A load that drags its shaft this far under the set point is shed, and wholly at twice that.
 SHED_FROM_ONE_SHAFT, SHED_FROM_TWO_SHAFTS = 0.06, 0.25
-STARTER_BAND = 0.02
+STARTER_BAND, STARTER_RUNAWAY = 0.02, 0.65
 # In a start the guide vanes open between these corrected speeds.
 VANES_OPEN_FROM, VANES_OPEN_AT = 0.75, 0.95
 
@@ -63,8 +63,9 @@ def load_taken(engine: Record, plant: Record, demand: Record, speed: float) -> t
 
 @jitable
 def starter_power(plant: Record, demand: Record, rpm: float, speed: float) -> float:
-    """Full torque, until the starter nears the speed that it is set to."""
-    return plant.starter_torque * rpm * math.pi / 30 * ramp(demand.starter_speed - speed, 0.0, STARTER_BAND)
+    """The starter's torque falls in a line from standstill, and is held back near the speed that it is set to."""
+    share = ramp(speed, STARTER_RUNAWAY, 0.0) * ramp(demand.starter_speed - speed, 0.0, STARTER_BAND)
+    return share * plant.starter_torque * rpm * math.pi / 30
 
 
 @jitable

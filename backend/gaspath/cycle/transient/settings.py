@@ -65,7 +65,7 @@ _RESIDENCE_TIME = 0.02
 _RECUPERATOR_TIME = 60.0
 # Where the speed loop's gain falls to one, in rad/s. A power turbine has to wait for its gas generator.
 _BANDWIDTH_ALONE, _BANDWIDTH_POWER_TURBINE = 3.0, 0.6
-_STARTER_ACCELERATION = 0.004
+_STARTER_ACCELERATION = 0.005
 _WINDAGE = 0.03
 
 

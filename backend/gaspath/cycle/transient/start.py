@@ -11,6 +11,7 @@ from gaspath.cycle.direct import solve_columns
 from gaspath.cycle.points import check_indices, make_points
 from gaspath.cycle.reasons import REASONS
 from gaspath.cycle.transient import records as r
+from gaspath.cycle.transient.control import STARTER_RUNAWAY
 from gaspath.cycle.transient.run import TOLERANCE, Programme, run, settled_state
 from gaspath.cycle.transient.scenario import TURNING_GEAR
 from gaspath.cycle.transient.settings import make_plant, settings_of
@@ -26,17 +27,19 @@ _VANE_CLOSURE = 0.4
 
 @dataclass(frozen=True)
 class StartPlan:
-    """Speeds are shares of design, and fuel is in shares of the flow at idle. `starter` scales the starter's torque."""
+    """Speeds are shares of design, and fuel is in shares of the healthy idle flow at design ambient.
+
+    `starter` scales the starter's torque.
+    """
 
     T1: float = 288.15
     pa: float = 101325.0
     purge_speed: float = 0.22
     light_off_at: float = 120.0
-    light_off_fuel: float = 0.15
-    fuel_ramp: float = 0.005
+    light_off_fuel: float = 0.1
+    fuel_ramp: float = 0.004
     starter: float = 1.0
-    starter_cut_off: float = 0.65
-    duration: float = 480.0
+    duration: float = 540.0
     health: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -51,11 +54,12 @@ def simulate_start(unit: Unit, plan: StartPlan, step: float = 1.0) -> pd.DataFra
     idle, reasons = solve_columns(unit, columns, "P")
     if reasons[0]:
         raise InputError(f'The unit "{unit.name}" cannot idle here: {REASONS[reasons[0]]}.')
-    idle_fuel = idle["Mf"][0] / unit.design["Mf"]
+    at_design, _ = solve_columns(unit, {"T1": np.array([unit.design["T1"]]), "P": columns["P"][:1]}, "P")
+    idle_fuel = at_design["Mf"][0] / unit.design["Mf"]
     demands = np.zeros(3, r.DEMAND)
     demands["begin"], demands["speed"] = (-_RESTING, 0.0, plan.light_off_at), 1.0
     demands["IGV"], demands["VN"] = idle["IGV"], idle["VN"]
-    demands["starter_speed"] = TURNING_GEAR, plan.purge_speed, plan.starter_cut_off
+    demands["starter_speed"] = TURNING_GEAR, plan.purge_speed, STARTER_RUNAWAY
     demands["fuel"][-1], demands["fuel_rate"][-1] = plan.light_off_fuel * idle_fuel, plan.fuel_ramp * idle_fuel
     plant = make_plant(unit, settings | {"least_load": idle_load, "start_vane_closure": _VANE_CLOSURE * has_vanes})
     plant["starter_torque"] *= plan.starter
