@@ -65,6 +65,16 @@ def test_a_log_recomputed_in_chunks_gives_the_same_results(service, api, unit, a
     assert_same_results(results_csv(api, "a"), analyse("a", as_csv(log)))
 
 
+def test_an_index_that_the_settings_drop_leaves_the_results(service, api, unit):
+    post_log(api, "a", simulate_log(10))
+    service.run_jobs()
+    assert len(api.get(unit).json()["indices"]) > 1
+    assert api.put(f"{unit}/settings", json={"values": {"indices": ["recuperator_effectiveness"]}}).status_code == 422
+    api.put(f"{unit}/settings", json={"values": {"indices": ["compressor_flow"]}})
+    service.run_jobs()
+    assert api.get(unit).json()["indices"] == ["compressor_flow"]
+
+
 def test_a_corrected_reading_recomputes_what_depends_on_it(service, api, unit, analyse):
     log = simulate_log(120)
     post_log(api, "a", log.assign(T6=log["T6"].mask(log.index == 60, 950.0)))

@@ -56,7 +56,8 @@ def accept_sets(
     outcome = store_sets(db, unit, sets, author, reason, skip_conflicts, progress)
     times = outcome.changed
     if len(times):
-        apart = np.flatnonzero(np.diff(times) > to_ticks(timedelta(days=30))) + 1 if len(times) <= _FEW_SETS else []
+        # A few sets far apart must not have all the history between them examined again.
+        apart = np.flatnonzero(np.diff(times[: _FEW_SETS + 1]) > to_ticks(timedelta(days=30))) + 1
         changed(db, unit, "examine", [Span.over(run) for run in np.split(times, apart)])
     return outcome
 

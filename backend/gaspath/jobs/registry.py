@@ -64,7 +64,7 @@ def periodic(name: str, cron: str) -> Callable[[Function], Function]:
 
     def register(function: Function) -> Function:
         @task(name, cron=cron)
-        def run(runtime: Runtime, timestamp: int = 0) -> None:
+        def run(runtime: Runtime) -> None:
             with transaction(runtime.engine) as db:
                 function(db)
 

@@ -122,14 +122,16 @@ class Work:
         judged = Block.from_frame(results)
         roll_up(self.db, self.unit, hours, self.readings.load(hours).filled(), judged)
         if len(results):
-            everything = (
-                self.unit.first_time and self.unit.last_time and Span(self.unit.first_time, self.unit.last_time)
-            )
-            afresh = bool(everything) and Span(hours.first, max(hours.last, span.last)).within(everything) == everything
-            note_columns(self.state, [name for name in results.columns if name not in VERSIONS], afresh)
+            names = [name for name in results.columns if name not in VERSIONS]
+            note_columns(self.state, names, afresh=self._is_whole_history(Span(hours.first, span.last)))
         if rest is None:
             note_latest(self.db, self.unit, self.state, judged)
         return rest
+
+    def _is_whole_history(self, span: Span) -> bool:
+        """Apart from the sets that have come in since a recompute began."""
+        first, last = self.unit.first_time, self.unit.last_time
+        return bool(first and last and span.first <= first and span.last >= last - DAY * self.bulk)
 
 
 def _split(series: Series, span: Span) -> tuple[Span, Span | None]:

@@ -31,7 +31,7 @@ def worker_answers(db: Session) -> bool:
 
 def _register(app: procrastinate.App, name: str, task: Task, runtime: Runtime) -> None:
     @app.task(name=name, queue=task.lane, retry=_RETRY if task.cron is None else False)
-    def run(**arguments: Any) -> None:
+    def run(timestamp: int = 0, **arguments: Any) -> None:  # a periodic task is given its due time, and needs none
         task.function(runtime, **arguments)
 
     if task.cron:

@@ -82,10 +82,8 @@ class Block:
 
     def filled(self) -> Self:
         """Without the columns that have no value."""
-        has_value = ~np.isnan(self.values).all(axis=0)
-        return (
-            self if has_value.all() else self.columns([n for n, has in zip(self.names, has_value, strict=True) if has])
-        )
+        kept = [self.names[place] for place in np.flatnonzero(~np.isnan(self.values).all(axis=0))]
+        return self if len(kept) == len(self.names) else self.columns(kept)
 
     def at(self, time: Ticks) -> Self:
         """The rows at these times, with no values where there is none."""

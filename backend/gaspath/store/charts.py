@@ -84,6 +84,6 @@ def load_chart(db: Session, unit: UnitRow, asked: Span, names: Sequence[str], po
     if step:
         wanted = {source + end for source in sources.values() for end in ("", ".min", ".max")}
         rows = coarsen(rows.columns([*COUNTS, *wanted.intersection(rows.names)]), step)
-        middles = np.clip(rows.time + to_ticks(step) // 2, *map(to_ticks, span))
+        middles = np.clip(rows.time + to_ticks(step) // 2, to_ticks(span.first), to_ticks(span.last))
         rows = Block.of(middles, rows.names, rows.values)
     return Chart(step, _with_gaps(_renamed(rows, sources, ("", ".min", ".max"))), _renamed(flagged, sources), total)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from fastapi import APIRouter
 from sqlalchemy import case, func, select
@@ -82,7 +82,7 @@ def get_fleet(_: Viewer, matching: MatchingDep, paging: PagingDep, db: Db) -> Fl
             state=name,
             urgency=urgency,
             last_time=unit.last_time,
-            verdict=state.verdict,
+            verdict=cast(Verdict | None, state.verdict),
             values=state.figures,
             sparkline=state.sparkline,
             problem=state.problem,

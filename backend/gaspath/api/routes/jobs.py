@@ -5,7 +5,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, HTTPException, Response
-from pydantic import create_model
+from pydantic import BaseModel, create_model
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -14,18 +14,20 @@ from gaspath.api.deps import Db, PagingDep, RowId, UnitDep
 from gaspath.api.schemas import Job, JobBrief, JobState, Page, show_job
 from gaspath.jobs import runner
 from gaspath.jobs.queue import discover
-from gaspath.jobs.registry import KINDS
+from gaspath.jobs.registry import KINDS, Kind
 from gaspath.store.tables.jobs import JobRow
 from gaspath.store.tables.units import UnitRow
 
 router = APIRouter(tags=["jobs"])
 
+
+def _request_model(name: str, kind: Kind) -> type[BaseModel]:
+    tag: Any = Literal[name]
+    return create_model(f"{name.title().replace('_', '')}Job", __base__=kind.parameters, kind=(tag, ...))
+
+
 discover()
-_REQUESTS = [
-    create_model(f"{name.title().replace('_', '')}Job", __base__=kind.parameters, kind=(Literal[name], ...))
-    for name, kind in sorted(KINDS.items())
-    if kind.listed
-]
+_REQUESTS = [_request_model(name, kind) for name, kind in sorted(KINDS.items()) if kind.listed]
 if TYPE_CHECKING:
     JobRequest = Any
 else:

@@ -42,7 +42,7 @@ class UnitSettings(Outgoing):
     version: int
     values: Settings
     form: dict[str, Any] = Field(default_factory=Settings.model_json_schema, serialization_alias="schema")
-    job: Job | None = Field(None, description="After a change, the job that recomputes the results.")
+    job: Job | None = Field(default=None, description="After a change, the job that recomputes the results.")
 
 
 def _show_models(db: Session, unit: UnitRow, rows: list[ModelRow]) -> list[ModelVersion]:
@@ -90,4 +90,6 @@ def put_settings(who: Engineer, unit: UnitDep, body: SettingsIn, db: Db) -> Unit
     job = accept_settings(db, unit, body.values, who.name)
     if changes := {name: new for name, new in body.values.model_dump(mode="json").items() if new != before[name]}:
         audit(db, who, "settings.update", unit.slug, version=unit.settings_version, changes=changes)
-    return UnitSettings(version=unit.settings_version, values=body.values, job=job and show_job(job, unit.slug))
+    return UnitSettings(
+        version=unit.settings_version, values=body.values, job=show_job(job, unit.slug) if job else None
+    )

@@ -37,7 +37,11 @@ from gaspath.store.units import find_unit, remove_unit, touch
 router = APIRouter(tags=["units"])
 
 TypeName = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
-_EXAMPLE = {"name": "Unit 1", "layout": "single-shaft", "design": {"P": "4600 kW", "p2": "1200 kPa", "T6": "510 degC"}}
+_EXAMPLE: dict[str, Any] = {
+    "name": "Unit 1",
+    "layout": "single-shaft",
+    "design": {"P": "4600 kW", "p2": "1200 kPa", "T6": "510 degC"},
+}
 
 
 class UnitFile(BaseModel):
@@ -219,7 +223,9 @@ def get_latest(_: Viewer, unit: UnitDep, db: Db) -> Latest:
     accepted = [result for result in results if result.verdict in ACCEPTED]
     if not accepted and (time := db.get_one(StateRow, unit.id).accepted_time):
         accepted = show_results(db, unit, Span(time, time))
-    reading, result, last_accepted = (next(iter(found), None) for found in (readings, results, accepted))
     return Latest(
-        reading=reading, result=result, accepted=last_accepted, summaries=load_summaries(db, [unit.id])[unit.id]
+        reading=next(iter(readings), None),
+        result=next(iter(results), None),
+        accepted=next(iter(accepted), None),
+        summaries=load_summaries(db, [unit.id])[unit.id],
     )
