@@ -3,6 +3,14 @@ import pytest
 from support.logbook import UNIT, parse_csv
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _without_hooks():
+    """Advice, diagnosis and alerts have tests of their own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gaspath.jobs.follow.HOOKS", [])
+        yield
+
+
 @pytest.fixture
 def unit(api):
     """The path of a unit with a datasheet and no readings."""

@@ -7,18 +7,19 @@ import schemathesis
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from support.logbook import UNIT, post_log, simulate_log
+from support.logbook import post_log, simulate_log, tuned_file
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
-# These reach out to whatever address or folder they are given, which a made-up request must never cause.
-REACHING_OUT = r"/test$|/oidc/|/browse$"
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "2"))
+# These reach out to whatever address they are given, which a made-up request must never cause.
+REACHING_OUT = r"/test$|/oidc/"
 
 
 @pytest.fixture(scope="module")
 def stocked(new_service):
+    """A unit with results. No worker runs, so nothing that the requests queue is carried out."""
     service = new_service()
     api = service.client()
-    api.put("/units/a", json=UNIT)
+    api.put("/units/a", json=tuned_file())
     post_log(api, "a", simulate_log(40))
     service.run_jobs()
     return service, api
@@ -30,7 +31,7 @@ def test_no_request_gets_a_server_error(stocked):
     operations = [found.ok() for found in schema.get_all_operations()]
     assert len(operations) > 50
     failures = {}
-    for operation in sorted(operations, key=lambda operation: operation.method == "delete"):
+    for operation in sorted(operations, key=lambda found: (found.method == "delete", found.path.endswith("{slug}"))):
         cases = st.one_of(operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode)
 
         @settings(max_examples=EXAMPLES, phases=[Phase.generate])

@@ -116,7 +116,7 @@ def test_the_fleet_is_ordered_by_urgency_and_totals_every_page(service, api):
     assert [api.get(f"/units/{slug}").json()["stale"] for slug in ("empty", "old", "well")] == [False, True, False]
     before = api.get("/fleet").json()["totals"]
     with service.transaction() as db:
-        for slug, urgency in (("urgent", 101), ("empty", 100.5)):
+        for slug, urgency in (("urgent", 101), ("empty", 100.5), ("old", 0)):
             figures = {"urgency": urgency, "loss_per_day": 40.0, "currency": "XTS", "open_alerts": 2}
             set_summary(db, find_unit(db, slug).id, "test", {"word": slug}, **figures)
     fleet = api.get("/fleet", params={"limit": 2}).json()
@@ -124,4 +124,4 @@ def test_the_fleet_is_ordered_by_urgency_and_totals_every_page(service, api):
     assert fleet["items"][0]["summaries"]["test"] == {"word": "urgent"}
     assert len(fleet["items"][0]["sparkline"]) in (5, 6)
     assert fleet["totals"]["states"] == {"no_data": 1, "stale": 1, "running": 2}
-    assert (fleet["totals"]["loss_per_day"]["XTS"], fleet["totals"]["open_alerts"]) == (80, before["open_alerts"] + 4)
+    assert (fleet["totals"]["loss_per_day"]["XTS"], fleet["totals"]["open_alerts"]) == (80, before["open_alerts"] + 6)

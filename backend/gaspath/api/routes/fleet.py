@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Any, Literal, cast
 
 from fastapi import APIRouter
-from sqlalchemy import case, func, select
+from sqlalchemy import ColumnElement, case, func, select
+from sqlalchemy.orm import Session
 
 from gaspath.api.access import Viewer
 from gaspath.api.deps import Db, PagingDep
@@ -38,11 +39,13 @@ _SUMMED = (
     .subquery()
 )
 _URGENCY = func.greatest(_SUMMED.c.urgency, case((_STATE.in_(["no_results", "stale"]), UNWATCHED_URGENCY), else_=0.0))
+_IS_CURRENT = _STATE != "stale"  # what a unit lost when it was last heard of is not lost today
+_LOSS = case((_IS_CURRENT, _SUMMED.c.loss))
 _BY_URGENCY = (
     select(UnitRow, StateRow, _STATE, _URGENCY)
     .join(StateRow)
     .outerjoin(_SUMMED, _SUMMED.c.unit_id == UnitRow.id)
-    .order_by(_URGENCY.desc(), _SUMMED.c.loss.desc().nulls_last(), StateRow.lpi.desc().nulls_last(), UnitRow.slug)
+    .order_by(_URGENCY.desc(), _LOSS.desc().nulls_last(), StateRow.lpi.desc().nulls_last(), UnitRow.slug)
 )
 
 
@@ -71,6 +74,29 @@ class Fleet(Page[FleetUnit]):
     revision: int
 
 
+def _totals(db: Session, matching: ColumnElement[bool]) -> tuple[FleetTotals, int]:
+    """The totals of the matching units, and the sum of their revisions."""
+    each = (
+        select(_STATE.label("state"), (UnitRow.revision + StateRow.revision).label("revision"))
+        .select_from(UnitRow)
+        .join(StateRow)
+        .where(matching)
+        .subquery()
+    )
+    by_state = db.execute(select(each.c.state, func.count(), func.sum(each.c.revision)).group_by(each.c.state)).all()
+    loss = func.sum(SummaryRow.loss_per_day).filter(_IS_CURRENT)
+    sums = select(SummaryRow.currency, loss, func.sum(SummaryRow.open_alerts)).select_from(SummaryRow)
+    by_currency = db.execute(sums.join(UnitRow).join(StateRow).where(matching).group_by(SummaryRow.currency)).all()
+    states = Counter({state: count for state, count, _ in by_state})
+    totals = FleetTotals(
+        units=states.total(),
+        states=states,
+        loss_per_day={currency or "": loss for currency, loss, _ in by_currency if loss is not None},
+        open_alerts=sum(alerts for *_, alerts in by_currency),
+    )
+    return totals, sum(revision for *_, revision in by_state)
+
+
 @router.get("/fleet")
 def get_fleet(_: Viewer, matching: MatchingDep, paging: PagingDep, db: Db) -> Fleet:
     """A page of units by urgency, then loss per day, then lost production, with the totals of all that match."""
@@ -90,21 +116,5 @@ def get_fleet(_: Viewer, matching: MatchingDep, paging: PagingDep, db: Db) -> Fl
         )
         for unit, state, name, urgency in rows
     ]
-    each = (
-        select(_STATE.label("state"), (UnitRow.revision + StateRow.revision).label("revision"))
-        .select_from(UnitRow)
-        .join(StateRow)
-        .where(matching)
-        .subquery()
-    )
-    by_state = db.execute(select(each.c.state, func.count(), func.sum(each.c.revision)).group_by(each.c.state)).all()
-    sums = select(SummaryRow.currency, func.sum(SummaryRow.loss_per_day), func.sum(SummaryRow.open_alerts))
-    by_currency = db.execute(sums.join(UnitRow).where(matching).group_by(SummaryRow.currency)).all()
-    states = Counter({state: count for state, count, _ in by_state})
-    totals = FleetTotals(
-        units=states.total(),
-        states=states,
-        loss_per_day={currency or "": loss for currency, loss, _ in by_currency if loss is not None},
-        open_alerts=sum(alerts for *_, alerts in by_currency),
-    )
-    return Fleet(items=items, total=totals.units, totals=totals, revision=sum(revision for *_, revision in by_state))
+    totals, revision = _totals(db, matching)
+    return Fleet(items=items, total=totals.units, totals=totals, revision=revision)
