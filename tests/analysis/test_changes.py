@@ -5,7 +5,7 @@ import pytest
 
 from gaspath.analysis.main import Settings, analyse
 from support.engines import tuned_unit
-from support.logs import events_at, log_only_unit, seasonal_log
+from support.logs import events_at, log_only_unit, seasonal_log, two_years_with_gaps
 
 ROWS = np.arange(450)
 
@@ -22,16 +22,6 @@ def near(row):
 def fouling_log(kind="two_shaft"):
     dirt = 1 - np.exp(-(ROWS % 300) / 90)
     return seasonal_log(kind, 450, compressor_flow=-0.028 * dirt, compressor_efficiency=-0.011 * dirt), dirt
-
-
-def two_years_with_gaps(kind, seed):
-    log = seasonal_log(kind, 2190, seed=seed)
-    rng = np.random.default_rng(seed)
-    log.loc[rng.random(len(log)) < 0.02, "T2"] = np.nan
-    kept = rng.random(len(log)) > 0.05
-    for start in rng.integers(0, len(log), 6):
-        kept[start : start + rng.integers(6, 90)] = False
-    return log[kept]
 
 
 def test_two_healthy_years_announce_nothing(engine_kind):

@@ -47,6 +47,19 @@ def seasonal_log(kind, count, *, every="8h", seed=0, noise=1.0, start="2025-01-0
     return pd.DataFrame({"time": time, **readings})
 
 
+def two_years_with_gaps(kind, seed):
+    """A healthy log with missed sets, missed values and six outages of up to a month."""
+    import numpy as np
+
+    log = seasonal_log(kind, 2190, seed=seed)
+    rng = np.random.default_rng(seed)
+    log.loc[rng.random(len(log)) < 0.02, "T2"] = np.nan
+    kept = rng.random(len(log)) > 0.05
+    for start in rng.integers(0, len(log), 6):
+        kept[start : start + rng.integers(6, 90)] = False
+    return log[kept]
+
+
 @cache
 def log_only_unit(kind="regression"):
     """A unit with a name and no datasheet, whose baseline is a healthy year of the two-shaft engine."""

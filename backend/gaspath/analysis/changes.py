@@ -58,7 +58,7 @@ def engine_changes(line: Timeline, anchors: pd.DataFrame, names: tuple[str, ...]
     line = line.broken_at(changes.breaks)
     values = np.hstack([ratios - 1, matrix(anchors, indices)])
     # The baseline's error moves with the load, so a step no larger than that error may be a step in load.
-    doubt = DOUBT_SDS * np.hstack([matrix(anchors, names, "_normalized_sd"), matrix(anchors, indices, "_sd")])
+    doubt = np.hstack([DOUBT_SDS * matrix(anchors, names, "_normalized_sd"), matrix(anchors, indices, "_sd")])
     smallest = settings.smallest_change / 100
     steps = find_steps(line, values, smallest, settings.change_threshold, settings.step_window, doubt)
     changes.breaks[steps.rows] = True
@@ -120,5 +120,5 @@ def _is_wash(name: str, of_readings: dict[str, float], of_indices: dict[str, flo
     if name in of_indices:
         return False
     pressure = of_readings.get("p2", 0)
-    helped = max(of_readings.get("P", 0), -of_readings.get("T6", 0)) > MOVED / 2
+    helped = max(of_readings.get("P", 0), of_readings.get("Pe", 0), -of_readings.get("T6", 0)) > MOVED / 2
     return pressure > MOVED and helped and of_readings.get("T6", 0) < MOVED

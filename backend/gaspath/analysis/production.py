@@ -10,7 +10,7 @@ from gaspath.analysis.windows import Floats, column
 from gaspath.cycle import Unit
 
 ISO = {"T1": 288.15, "pa": 101325.0, "RH": 0.6}
-EXHAUST_ALLOWANCE = 40.0  # K above design, where the unit states no limit
+EXHAUST_ALLOWANCE = 40.0  # K above the healthy unit's at design, where the unit states no limit
 
 Points = Mapping[str, Floats | float]
 
@@ -44,19 +44,19 @@ def production(
     health, vanes, site = state.only(unit.indices), state.only(("VN", "IGV")), state.only(_site_names(unit))
     as_run = {**site, **vanes, **state.only(("dp_in", "dp_ex", firing))}
     clean, filtered = _run(unit, firing, size, clean=as_run, filtered=as_run | health | {"dp_in": clean_loss})
-    hot = {**site, "T4": np.where(np.isnan(state["P"]), np.nan, design["T4"])}
+    rated_vanes, exhaust_limit = _rating(unit)
+    hot = {**site, **rated_vanes, "T4": np.where(np.isnan(state["P"]), np.nan, design["T4"])}
     full, full_healthy, full_iso = _run(unit, "T4", size, now=hot | health, healthy=hot, iso={**hot, **ISO})
     at_iso = {**site, **ISO, **vanes, **health, "P": state["P"] / full_healthy["P"] * full_iso["P"]}
     at_design = {"T1": design["T1"], "P": np.where(np.isnan(state["P"]), np.nan, design["P"]), **health}
-    at_design |= {name: float(unit.engine[0][name]) for name in vanes}
-    iso, loaded = _run(unit, "P", size, iso=at_iso, design=at_design)
+    iso, loaded = _run(unit, "P", size, iso=at_iso, design=at_design | rated_vanes)
     losses = {
         "LPI": 1 - power / _positive(clean["P"]),
         "filter_loss": np.where(np.isnan(clean_loss), np.nan, 1 - state["P"] / _positive(filtered["P"])),
         "P_max": full["P"],
         "P_max_healthy": full_healthy["P"],
         "capacity_loss": 1 - full["P"] / _positive(full_healthy["P"]),
-        "T6_margin": unit.control.limits.get("T6", design["T6"] + EXHAUST_ALLOWANCE) - loaded["T6"],
+        "T6_margin": exhaust_limit - loaded["T6"],
         **{f"site_{name}": values for name, values in site.items()},
     }
     to_iso = {name: _positive(iso[name]) / _positive(state[name]) for name in ("Pe", "Mf", "T4")}
@@ -69,10 +69,21 @@ def with_capacity_trend(unit: Unit, anchors: pd.DataFrame, trends: pd.DataFrame)
         return trends
     health = {name: column(trends, f"{name}_trend") for name in unit.indices}
     site = {name: column(anchors, f"site_{name}") for name in _site_names(unit)}
-    (full,) = _run(unit, "T4", len(trends), now={**site, **health, "T4": unit.design["T4"]})
+    (full,) = _run(unit, "T4", len(trends), now={**site, **health, **_rating(unit)[0], "T4": unit.design["T4"]})
     loss = 1 - full["P"] / _positive(column(anchors, "P_max_healthy"))
     known = ~np.isnan(loss) & ~np.isnan(list(health.values())).all(axis=0)
     return trends.assign(capacity_loss_trend=np.where(known, loss, trends["capacity_loss_trend"]))
+
+
+def _rating(unit: Unit) -> tuple[dict[str, float], float]:
+    """The healthy unit's vane positions at its design point, and its exhaust temperature limit."""
+    if "rating" not in unit.cache:
+        point = Sets(1, {name: np.array([unit.design[name]]) for name in ("T1", "P")})
+        rated = solve(unit, point, "P", ("VN", "IGV", "T6"))[0]
+        vanes = {name: float(np.nan_to_num(rated[name][0], nan=unit.engine[0][name])) for name in ("VN", "IGV")}
+        exhaust = float(np.nan_to_num(rated["T6"][0], nan=unit.design["T6"]))
+        unit.cache["rating"] = vanes, unit.control.limits.get("T6", exhaust + EXHAUST_ALLOWANCE)
+    return unit.cache["rating"]
 
 
 def _site_names(unit: Unit) -> tuple[str, ...]:

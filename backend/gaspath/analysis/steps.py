@@ -1,6 +1,8 @@
 """Finds lasting steps in series that also drift, scatter and hold wrong entries."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -44,10 +46,11 @@ def find_steps(
     values = np.where(np.abs(values - typical) > 4 * noise, typical, values)
     found = [Steps(np.empty(0, dtype=np.int64), values[:0], values[:0])]
     wander: list[Floats] = []
+    lasting = cache(partial(_lasting_shift, line, values, days))
     for _ in range(PASSES):
         contrasts = [_contrast(line, values, noise, smallest / DAYS_TO_DRIFT, scale, days) for scale in SCALES]
         wander = wander or _wander(line, [z for _, z in contrasts], days)
-        steps = _strongest(line, values, contrasts, wander, np.fmax(smallest, doubt), threshold, days)
+        steps = _strongest(line, lasting, contrasts, wander, np.fmax(smallest, doubt), threshold, days)
         if not len(steps.rows):
             break
         # A step with too few sets beside it is dated, so that it is not found a set early, but not yet believed.
@@ -99,7 +102,7 @@ def _lasting_shift(line: Timeline, values: Floats, days: float) -> Floats:
 
 def _strongest(
     line: Timeline,
-    values: Floats,
+    lasting: Callable[[], Floats],
     contrasts: list[tuple[Floats, Floats]],
     wander: list[Floats],
     smallest: Floats,
@@ -107,15 +110,13 @@ def _strongest(
     days: float,
 ) -> Steps:
     """The significant steps that have no stronger one within a window. All series together date each."""
-    strength = np.zeros(len(values))
-    best_size, best_z = np.zeros_like(values), np.zeros_like(values)
-    shift = None
+    strength = np.zeros(len(line.days))
+    best_size, best_z = np.zeros_like(wander[0]), np.zeros_like(wander[0])
     for (size, z), factor in zip(contrasts, wander, strict=True):
         significant = (np.abs(z) >= threshold * factor) & (np.abs(size) >= smallest)
         if not significant.any():
             continue
-        shift = _lasting_shift(line, values, days) if shift is None else shift
-        significant &= shift * np.sign(size) >= np.abs(size) / 2
+        significant &= lasting() * np.sign(size) >= np.maximum(np.abs(size) / 2, 0.8 * smallest)
         evidence = np.where(significant.any(axis=1), np.nansum(z**2, axis=1), 0)
         better = evidence > strength
         strength[better], best_size[better], best_z[better] = evidence[better], size[better], (z / factor)[better]

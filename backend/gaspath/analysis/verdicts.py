@@ -58,7 +58,7 @@ def assess(evidence: Evidence, line: Timeline, baseline: Baseline, settings: Set
         beyond = (deviation < -evidence.below) | (deviation > evidence.above)
         lone = _isolated(deviation / evidence.inner, line)
         culprit = np.full(len(lone), "", dtype=object)
-        odd = lone | beyond.any(axis=1)
+        odd = lone | (beyond & (np.abs(deviation) > STRIKING * evidence.inner)).any(axis=1)
         for which in np.unique(evidence.variant[odd]):
             rows = np.flatnonzero(odd & (evidence.variant == which))
             culprit[rows] = _wrong_value(evidence, rows, baseline.response(int(which)))
@@ -104,15 +104,18 @@ def _wrong_value(evidence: Evidence, rows: NDArray[np.intp], response: Response)
         distance = (deviation * np.linalg.solve(covariance, deviation[:, :, None])[:, :, 0]).sum(axis=1)
         # Student's tails: an entry can be wrong by a factor of ten.
         costs.append((size + 8) * np.log1p(distance / 8) + np.linalg.slogdet(covariance)[1])
+    health, *wrong = costs
     names = np.array(list(causes))[1:]
-    by_row = [(cost[0], cost[1:]) for cost in np.array(costs).T]
-    culprits = [
-        " or ".join(names[np.argsort(wrong)[: min(np.sum(wrong < wrong.min() + TIE), 3)]])
-        if wrong.min() < health
-        else ""
-        for health, wrong in by_row
-    ]
-    return np.array(culprits, dtype=object)
+    likely = (wrong < np.min(wrong, axis=0) + TIE) & (np.min(wrong, axis=0) < health)
+    return np.array([_either(names[row], evidence.names) for row in likely.T], dtype=object)
+
+
+def _either(names: NDArray[np.str_], measured: tuple[str, ...]) -> str:
+    """The likely culprits in words. A list of half the log sheet would help nobody."""
+    inputs = [name for name in names if name not in measured]
+    return " or ".join(
+        [name for name in names if name in measured] + (inputs if len(inputs) < 3 else ["the working point"])
+    )
 
 
 def _reasons(
