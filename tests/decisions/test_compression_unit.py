@@ -5,10 +5,12 @@ import pytest
 
 from gaspath.analysis.decisions.ledger import ledger
 from gaspath.analysis.decisions.operation import operation
+from gaspath.analysis.decisions.outlook import outlook
 from gaspath.analysis.decisions.statement import statement
 from gaspath.analysis.main import analyse
 from support.ledgers import books_of
-from support.station import SETS_A_DAY, history, station
+from support.station import SETS_A_DAY, WASHES, history, station
+from support.wear import cost_per_day
 
 
 @pytest.fixture(scope="module")
@@ -31,14 +33,36 @@ def test_a_healthy_unit_loses_nothing_at_any_ambient_or_load():
     assert analyse(station(noise=0), healthy.readings)["LPI"].abs().max() < 0.001
 
 
-def test_the_ledger_adds_up_to_the_true_hours_fuel_and_gas(results):
-    simulated = history()
+def books(simulated, results):
     sets = results.join(simulated.readings.drop(columns=results.columns, errors="ignore"))
     rows = ledger(station(), sets, operation(sets["time"], sets["verdict"] == "stopped"), simulated.events)
-    totals = statement(books_of(rows, simulated.events, fuel_price=10, gas_value=1)).totals
-    truth = simulated.truth.sum() * 86400 / SETS_A_DAY
+    return books_of(rows, simulated.events, fuel_price=10, gas_value=1, wash_cost=3000)
+
+
+def totals_of(simulated, results):
+    return statement(books(simulated, results)).totals
+
+
+def test_the_noise_of_a_healthy_unit_does_not_pile_up_as_money(results):
+    healthy = history(fouling=0)
+    cost = totals_of(healthy, analyse(station(), healthy.readings, healthy.events))["cost"]
+    assert cost < 0.01 * totals_of(history(), results)["cost"]
+
+
+def test_the_ledger_adds_up_to_the_true_hours_fuel_and_gas(results):
+    totals = totals_of(history(), results)
+    truth = history().truth.sum() * 86400 / SETS_A_DAY
     assert (totals["running_hours"], totals["starts"]) == (147 * 24 - 8, 1)
     # Three tenths of a point are 15 % of this history's mean loss.
     assert totals["extra_fuel_gj"] == pytest.approx(truth["extra_fuel"] / 1e9, rel=0.15)
     assert totals["lost_gas_t"] == pytest.approx(truth["lost_gas"] / 1e3, rel=0.15)
-    assert totals["compressor"] > 0.85 * totals["cost"]
+    assert totals["compressor"] > 0.95 * totals["cost"]
+
+
+def test_the_wash_interval_advised_from_the_readings_costs_within_two_percent_of_the_best(results):
+    truth = history().truth.dropna()
+    true_loss = 86400 * (10 * truth["extra_fuel"] / 1e9 + truth["lost_gas"] / 1e3)
+    growth = true_loss.sum() / ((truth.index + 0.5) / SETS_A_DAY % WASHES[0]).to_numpy().sum()
+    advised = outlook(books(history(), results)).plans[0].best_interval_hours / 24
+    costs = [cost_per_day(lambda age: growth * age, 3000, days) for days in (advised, *range(5, 150))]
+    assert costs[0] < 1.02 * min(costs[1:])

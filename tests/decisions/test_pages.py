@@ -21,10 +21,7 @@ def site(tmp_path_factory):
 @pytest.fixture
 def enter(site, visit):
     def as_role(role, address, **options):
-        visitor = visit(site.url, **options)
-        visitor.context.add_cookies([{"name": n, "value": v, "url": site.url} for n, v in site.cookies[role].items()])
-        visitor.open(address + UNIT)
-        return visitor
+        return visit(site.url, **options).arrive_as(site, role, address + UNIT)
 
     return as_role
 
@@ -39,7 +36,7 @@ def test_an_engineer_enters_prices_and_is_told_to_wash(enter):
     engineer = enter("engineer", "/production")
     engineer.sees("Enter the prices below")
     engineer.sees("Gas delivered")
-    for label, price in {"Fuel, currency": "10,5", "Gas moved, currency": "2", "One wash, currency": "2 000"}.items():
+    for label, price in {"Fuel, EUR": "10,5", "Gas moved, EUR": "2", "One wash, EUR": "2 000"}.items():
         engineer.page.get_by_label(label).fill(price)
     engineer.press("Save prices")
     engineer.sees("Wash the compressor: it is due now")

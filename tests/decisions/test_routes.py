@@ -9,11 +9,14 @@ import pandas as pd
 import pypdf
 import pytest
 
+from gaspath.cycle import unit_document
 from gaspath.jobs import decisions
+from gaspath.jobs.intake import accept_readings
+from gaspath.jobs.queue import enqueue
 from gaspath.jobs.reports import queue_due_reports
 from gaspath.store.ledger import load_ledger
 from gaspath.store.units import find_unit
-from support.station import history, upload
+from support.station import history, station, upload
 
 PLANT = {"name": "North", "currency": "€", "prices": {"fuel_price": 10, "gas_value": 2, "wash_cost": 2000}}
 NAME, NOTE = "=1+1 <b>#x</b>", '=HYPERLINK("x")\nsecond *line*'
@@ -89,8 +92,6 @@ def test_issued_advice_stays_when_prices_change_and_is_not_repeated(plant, admin
 def test_the_ledger_is_the_same_whatever_order_the_readings_came_in_and_rests_when_nothing_is_new(
     plant, service, monkeypatch
 ):
-    from gaspath.jobs.intake import accept_readings
-
     api, readings = service.client(), history().readings
     api.put(UNIT, json=plant.client().get(f"{UNIT}/file").json())
     events = [
@@ -112,6 +113,18 @@ def test_the_ledger_is_the_same_whatever_order_the_readings_came_in_and_rests_wh
     monkeypatch.setattr(decisions, "ledger", lambda *_: pytest.fail("worked out again"))
     with service.transaction() as db:
         decisions.advise(db, find_unit(db, "station"))
+
+
+def test_a_reading_minutes_after_the_last_waits_for_its_batch_and_is_not_forgotten(service, api, monkeypatch):
+    api.put(UNIT, json=unit_document(station()))
+    log, put_off = history().readings[:30], []
+    for part in (log, log.tail(1).assign(time=log["time"] + pd.Timedelta(minutes=5))):
+        with service.transaction() as db:
+            accept_readings(db, find_unit(db, "station"), part.reset_index(drop=True), "test")
+        service.run_jobs()
+        monkeypatch.setattr(decisions, "enqueue", lambda *args, **keys: put_off.append(enqueue(*args, **keys)))
+    assert len(put_off) == 1
+    assert api.get(f"{UNIT}/advice").json()["as_of"] == "2025-01-10T20:05:00Z"
 
 
 def test_a_unit_without_readings_has_empty_answers_and_no_report(service, api):

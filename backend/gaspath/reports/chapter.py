@@ -88,7 +88,7 @@ def loss_chart(days: pd.DataFrame, currency: str) -> list[Chart]:
 
 def cause_table(totals: Mapping[str, float | None], currency: str) -> Table:
     whole = totals["cost"] or 0
-    parts = [(cause.capitalize(), totals[cause] or 0) for cause in CAUSES if totals[cause]]
+    parts = [(cause.capitalize(), totals[cause] or 0) for cause in CAUSES if (totals[cause] or 0) >= 0.5]
     others = {"washable": "Of which a wash recovers", "not_washable": "Of which a wash does not recover"}
     parts += [("All causes", whole), *((words, totals[name] or 0) for name, words in others.items())]
     return Table(
@@ -107,7 +107,7 @@ def log_table(chapters: Sequence[Chapter], *, with_unit: bool) -> Table:
         for found in each.recoveries
     ]
     first = 0 if with_unit else 1
-    note = "The effect is the step across the event, in percentage points; the true step is within ± 19 times in 20."
+    note = "The effect is the step across the event, in percentage points, with its 95 % uncertainty."
     return Table("Maintenance log", columns[first:], [row[first:] for row in rows], note)
 
 

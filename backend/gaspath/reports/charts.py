@@ -21,7 +21,7 @@ def accumulated_by_cause(days: pd.DataFrame, currency: str) -> bytes:
     """Losses piling up over `day`, a layer for each cause that has any."""
     figure = Figure(figsize=(_WIDTH, 2.3), layout="constrained")
     axes = figure.subplots()
-    causes = [cause for cause in CAUSES if days[cause].sum() > 0]
+    causes = [cause for cause in CAUSES if days[cause].sum() > days["cost"].sum() / 1000]
     layers = [days[cause].fillna(0).cumsum() for cause in causes]
     colours = [_CAUSE_COLOURS[cause] for cause in causes]
     axes.stackplot(pd.to_datetime(days["day"]), layers, labels=[cause.capitalize() for cause in causes], colors=colours)

@@ -76,7 +76,10 @@ def _waiting_table(unit: Chapter) -> Table:
         for option in plan.options
         if option.days in (0, 30, 60) or option.time == plan.due
     ]
-    why_not = " ".join(plan.sentence for plan in unit.outlook.plans) or "These readings show neither dirt nor clogging."
+    why_not = (
+        " ".join(plan.sentence for plan in unit.outlook.plans)
+        or "These readings cannot date a wash or a filter change."
+    )
     return Table("Now or later", columns, rows, when_empty=why_not)
 
 
@@ -88,7 +91,12 @@ def _overall_table(unit: Chapter) -> Table:
             quantity, nominal = CATALOGUE[name], means.get(f"{name}_nominal")
             heading = f"{quantity.label}, {quantity.measure.metric.symbol}"
             rows.append((heading, means[name], means.get(f"{name}_iso"), nominal and 100 * nominal))
-    columns = [Column("Figure", wide=True), Column("As run"), Column("At ISO conditions"), Column("Of nominal, %", 1)]
+    columns = [
+        Column("Figure", wide=True),
+        Column("As run"),
+        Column("At ISO conditions"),
+        Column("Of\u00a0nominal, %", 1),
+    ]
     return Table("Overall figures", columns, rows, "Means over the running time.", "These readings give none.")
 
 

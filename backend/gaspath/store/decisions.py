@@ -30,8 +30,8 @@ class Plant(BaseModel):
     unit_reports: Literal["never", "weekly", "monthly"] = Field("never", description="When to make each unit's.")
 
 
-def _put(db: Session, table: type[PlantRow | PolicyRow | OutlookRow], content: BaseModel, **key: int) -> None:
-    values = {"content": content.model_dump(mode="json")}
+def _put(db: Session, table: type[PlantRow | PolicyRow | OutlookRow], content: dict[str, Any], **key: int) -> None:
+    values = {"content": content}
     db.execute(insert(table).values(**key, **values).on_conflict_do_update(index_elements=list(key), set_=values))
 
 
@@ -40,7 +40,7 @@ def load_plant(db: Session) -> Plant:
 
 
 def save_plant(db: Session, plant: Plant) -> None:
-    _put(db, PlantRow, plant, id=1)
+    _put(db, PlantRow, plant.model_dump(mode="json"), id=1)
 
 
 def load_policy(db: Session, unit_id: int) -> Policy:
@@ -48,7 +48,7 @@ def load_policy(db: Session, unit_id: int) -> Policy:
 
 
 def save_policy(db: Session, unit_id: int, policy: Policy) -> None:
-    _put(db, PolicyRow, policy, unit_id=unit_id)
+    _put(db, PolicyRow, policy.model_dump(mode="json"), unit_id=unit_id)
 
 
 def load_books(db: Session, unit: UnitRow, since: datetime | None = None) -> Books | None:
@@ -66,11 +66,12 @@ def outlook(db: Session, unit_id: int) -> dict[str, Any] | None:
     return db.scalar(select(OutlookRow.content).filter_by(unit_id=unit_id))
 
 
-def save_outlook(db: Session, unit_id: int, latest: Outlook | None) -> None:
+def save_outlook(db: Session, unit_id: int, latest: Outlook | None, basis: str) -> None:
+    """`basis` is a digest of what it was drawn from besides the ledger."""
     if latest is None:
         db.execute(delete(OutlookRow).filter_by(unit_id=unit_id))
     else:
-        _put(db, OutlookRow, latest, unit_id=unit_id)
+        _put(db, OutlookRow, latest.model_dump(mode="json") | {"basis": basis}, unit_id=unit_id)
 
 
 def issued_advice(unit_id: int) -> Select[AdviceRow]:

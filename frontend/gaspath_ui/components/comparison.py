@@ -29,7 +29,7 @@ def comparison(view: View, stop: datetime) -> Any:
     title = f"Before against after {view.show.time(stop)}"
     if not all(offered.values()):
         return ui.card(title, ui.muted(f"There are no accepted sets within {_REACH.days} days on one side of it."))
-    picked = {side: _spread(sets) for side, sets in offered.items()}
+    picked = {side: _spread(sets, stop) for side, sets in offered.items()}
     inputs = [
         dmc.MultiSelect(
             id=compare.field(side),
@@ -75,8 +75,10 @@ def _offered(view: View, stop: datetime, load: str) -> dict[str, dict[str, float
     return offered
 
 
-def _spread(sets: dict[str, float]) -> list[str]:
-    by_load = sorted(sets, key=sets.__getitem__)
+def _spread(sets: dict[str, float], stop: datetime) -> list[str]:
+    """A few sets at loads far apart, from among those nearest to the stop, whose health is most nearly one."""
+    nearest = sorted(sets, key=lambda time: abs(datetime.fromisoformat(time) - stop))[: 2 * _SUGGESTED]
+    by_load = sorted(nearest, key=sets.__getitem__)
     return sorted({by_load[round(step * (len(by_load) - 1) / (_SUGGESTED - 1))] for step in range(_SUGGESTED)})
 
 

@@ -24,12 +24,12 @@ def prices_card(view: View) -> Any:
     plant, policy = view.api.get("/plant"), view.api.get(f"{view.unit_path}/policy")
     locked, currency = not view.can("engineer"), plant["currency"]
     names = [
-        dmc.TextInput(id=save_plant.field("name"), label="Plant name", value=plant["name"], disabled=locked),
-        dmc.TextInput(id=save_plant.field("currency"), label="Currency", value=currency, disabled=locked),
+        dmc.TextInput(id=save_plant.field("name"), label="Plant name", value=plant["name"], readOnly=locked),
+        dmc.TextInput(id=save_plant.field("currency"), label="Currency", value=currency, readOnly=locked),
     ]
     of_plant = ui.form(
         ui.fields(*names),
-        ui.fields(*_price_inputs(save_plant, plant["prices"], {}, "currency", locked)),
+        ui.fields(*_price_inputs(save_plant, plant["prices"], {}, currency, locked)),
         None if locked else ui.row(save_plant.button("Save prices", primary=True)),
     )
     of_unit = ui.form(
@@ -59,10 +59,9 @@ def _price_inputs(
             id=action.field(name),
             label=f"{label}{' for this unit' if own else ''}, {per.format(currency=currency)}",
             description=None if own else explanation,
-            inputWrapperOrder=["label", "input", "description"],
             value=_text(prices[name]),
             placeholder=_text(fallback.get(name)),
-            disabled=locked,
+            readOnly=locked,
         )
         for name, (label, per, explanation) in _PRICES.items()
     ]
@@ -78,7 +77,7 @@ def _limit_inputs(view: View, policy: dict[str, Any], locked: bool) -> list[dmc.
             label=f"Limit of {view.show.heading(name)[:1].lower()}{view.show.heading(name)[1:]}",
             value=shown(name, policy["limits"].get(name)),
             placeholder=shown(name, default),
-            disabled=locked,
+            readOnly=locked,
         )
         for name, default in policy["default_limits"].items()
         if name in view.unit["result_columns"] or name in policy["limits"]
@@ -92,9 +91,10 @@ def _parsed_prices(typed: dict[str, str]) -> dict[str, float | None]:
 @ui.action(role="engineer")
 def save_plant(view: View, name: str, currency: str, **typed: str) -> None:
     changed = {"name": name or "", "currency": currency, "prices": _parsed_prices(typed)}
-    view.api.put("/plant", view.api.get("/plant") | changed)
+    before = view.api.get("/plant")
+    saved = view.api.put("/plant", before | changed)
     view.notify("The prices are saved. The advice follows in a moment.")
-    view.refresh()
+    (view.refresh if saved["currency"] == before["currency"] else view.reload)()
 
 
 @ui.action(role="engineer")

@@ -1,6 +1,5 @@
 """Maintenance: the log, what each event recovered, and before against after."""
 
-import base64
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,6 +10,7 @@ from gaspath_ui import components as ui
 from gaspath_ui.callbacks import callback
 from gaspath_ui.charts import TimeChart, chart
 from gaspath_ui.components.comparison import comparison
+from gaspath_ui.components.uploads import uploaded_bytes
 from gaspath_ui.display import counted, words
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
@@ -73,7 +73,7 @@ def accept_offer(view: View, kind: str, time: str) -> None:
 def import_log(view: View, contents: str | None) -> None:
     if contents:
         set_props(_UPLOAD, {"contents": None})
-        _store(view, content=base64.b64decode(contents.partition(",")[2]), headers={"Content-Type": "text/csv"})
+        _store(view, content=uploaded_bytes(contents), headers={"Content-Type": "text/csv"})
 
 
 def _store(view: View, **body: Any) -> None:
@@ -111,7 +111,7 @@ def log(view: View) -> Any:
         ui.link_button("CSV", view.api_href(f"{view.unit_path}/recoveries", format="csv"), symbol="download"),
         ui.link_button("Report", view.href("/reports"), symbol="report"),
     ]
-    table = ui.table(["When", "Event", "Note", "Recovery", ""], rows)
+    table = ui.table(["Event", "Recovery", ""], rows)
     return [*offers, ui.card("The log", table, about=about, actions=actions)]
 
 
@@ -128,8 +128,9 @@ def _row(view: View, event: dict[str, Any], recovery: dict[str, Any] | None) -> 
         ui.link_button("Before and after", view.href(stop=event["time"])) if comparable else None,
         remove_event.button("Remove", confirm=sure, event=event["id"]) if view.can("operator") else None,
     )
-    note = html.Span(event["note"], style={"whiteSpace": "pre-wrap", "overflowWrap": "anywhere"})
-    return [view.show.time(event["time"]), words(event["kind"]), note, _recovered(view, event, recovery), buttons]
+    note = html.Div(event["note"], style={"whiteSpace": "pre-wrap", "overflowWrap": "anywhere", "minWidth": 120})
+    what = [html.Strong(words(event["kind"])), ui.muted(view.show.time(event["time"])), note]
+    return [what, html.Div(_recovered(view, event, recovery), style={"minWidth": 170}), buttons]
 
 
 def _recovered(view: View, event: dict[str, Any], recovery: dict[str, Any] | None) -> Any:

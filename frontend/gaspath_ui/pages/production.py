@@ -32,7 +32,7 @@ _PARTS = {
 _TASKS = {"wash": "Wash now or later", "filter_change": "Change the filters now or later"}
 _OVERALL = ("P_net", "efficiency", "heat_rate", "T4")
 _DRIVEN = ("polytropic_head", "polytropic_efficiency", "head_deviation", "efficiency_deviation")
-_ADVICE_LISTED = 20
+_ADVICE_LISTED, _DELIVERY_POINTS = 20, 80
 
 
 @page(
@@ -122,17 +122,20 @@ def _history(view: View, history: list[dict[str, Any]]) -> Any:
 def delivery(view: View) -> TimeChart:
     columns = view.unit["result_columns"]
     flow, title = ("Mc", "Gas delivered") if "Mc_clean" in columns else ("P", "Power delivered")
-    series = view.series("LPI", "LPI_trend", "filter_loss_trend", flow, f"{flow}_clean")
+    series, figure = view.series("LPI", "LPI_trend", "filter_loss_trend"), TimeChart(view)
     times, column = series["time"], {name: values["value"] for name, values in series["columns"].items()}
-    figure = TimeChart(view)
     lost = figure.panel("LPI")
     lost.points(times, column["LPI"], "Average" if series["step_seconds"] else "Accepted set", size=3)
     lost.line(times, column["LPI_trend"], "Trend")
-    lost.line(times, column["filter_loss_trend"], "Inlet filter, on top", colour=_CAUSES["recuperator"], dash="dot")
-    given, possible = figure.panel(flow, title=title), column[f"{flow}_clean"]
-    actual = [None if healthy is None else value for value, healthy in zip(column[flow], possible, strict=True)]
-    given.line(times, possible, "Possible", colour=AMBER, line={"color": AMBER, "width": 1})
-    given.line(times, actual, "Actual", line={"color": BLUE, "width": 1})
+    lost.line(times, column["filter_loss_trend"], "Inlet filter, on top", colour=GREY, dash="dot")
+
+    # Means over longer steps, or the swings of load would hide the gap between the two.
+    means = view.series(flow, f"{flow}_clean", points=_DELIVERY_POINTS)
+    logged, possible = (means["columns"][name]["value"] for name in (flow, f"{flow}_clean"))
+    actual = [None if healthy is None else value for value, healthy in zip(logged, possible, strict=True)]
+    given = figure.panel(flow, title=title)
+    given.line(means["time"], possible, "Possible", colour=AMBER)
+    given.line(means["time"], actual, "Actual", colour=_CAUSES["recuperator"])
     return figure
 
 
@@ -171,7 +174,7 @@ def _plan(view: View, plan: dict[str, Any], currency: str) -> Any:
         return ui.card(_TASKS[plan["task"]], ui.muted(about))
     about += f" The best interval is about {money(plan['best_interval_hours'])} running hours."
     options = plan["options"]
-    best = min(options, key=lambda option: option["extra_cost"])
+    best = next((option for option in options if option["time"] == plan["due"]), options[-1])
 
     def trace(chosen: list[dict[str, Any]], name: str, **style: Any) -> dict[str, Any]:
         days = [f"{view.show.local(option['time']):%Y-%m-%d}" for option in chosen]

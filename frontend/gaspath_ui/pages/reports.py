@@ -114,12 +114,12 @@ def _schedule_card(view: View) -> Any:
             data=ui.choices({key: _SCHEDULES[key] for key in keys}),
             value=value,
             allowDeselect=False,
-            disabled=locked,
+            readOnly=locked,
         )
         for name, (label, keys, value) in selects.items()
     ]
     save = None if locked else ui.row(save_schedule.button("Save schedule", primary=True))
-    about = "A scheduled report appears above a day and a half after its period has ended."
+    about = "Each is made a day and a half after its period has ended."
     return ui.card("Schedule", ui.form(ui.fields(*inputs), save), about=about)
 
 

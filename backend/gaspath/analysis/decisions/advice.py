@@ -204,6 +204,10 @@ def _background(findings: Findings) -> Iterator[str]:
         yield told
     if np.isfinite(lost := findings.latest("LPI_trend")):
         yield f"Lost production stands at {amount('LPI', lost)}."
+    if "LPI" not in findings.ledger:
+        yield "With no cycle model, only steps, outliers and the filter are watched."
+    elif "wear_compressor" not in findings.ledger:
+        yield "These sensors do not show the compressor's state, so no wash can be advised."
     yield from (plan.sentence for plan in findings.plans)
     dated = [(found.date, found.sentence) for found in findings.forecasts if found.date]
     if dated:

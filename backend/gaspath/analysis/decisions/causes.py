@@ -30,21 +30,38 @@ def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     if not unit.has_cycle or not {"P", "T4", "LPI_trend"} <= set(periods):
         return _unexplained(unit, periods)
     healthy, alone = _states(unit, periods)
-    together = healthy.assign(**{name: column for changes in alone.values() for name, column in changes.items()})
-    states = [healthy, together, *(healthy.assign(**changes) for changes in alone.values())]
-    fuel = _solve(unit, states, periods["P"], "Mf") * unit.fuel.lhv
-    power = _solve(unit, states, periods["T4"], "P")
-    wear = dict(zip(alone, 1 - power[2:] / power[0], strict=True))
+    engine = [cause for cause in alone if cause != "filter"]
+    worn = healthy.assign(**{name: values for cause in engine for name, values in alone[cause].items()})
+    singly = [healthy.assign(**changes) for changes in alone.values()]
+    as_run = worn.assign(**alone.get("filter", {}))
+    best_fuel, worn_fuel, fuel, *fuels = (
+        _solve(unit, [healthy, worn, as_run, *singly], periods["P"], "Mf") * unit.fuel.lhv
+    )
+    best_power, *powers = _solve(unit, [healthy, *singly], periods["T4"], "P")
+    extra = {cause: burnt - best_fuel for cause, burnt in zip(alone, fuels, strict=True)}
+    wear = {cause: 1 - power / best_power for cause, power in zip(alone, powers, strict=True)}
 
-    extra_fuel = split(fuel[1] - fuel[0], dict(zip(alone, fuel[2:] - fuel[0], strict=True)))
-    at_limit = periods["power_at_limit"].to_numpy()
-    engine = {cause: share for cause, share in wear.items() if cause != "filter"}
-    lost_power = split(at_limit * _gain(periods["LPI_trend"]), engine)
-    if "filter_loss_trend" in periods:
-        lost_power["filter"] = np.maximum(at_limit * _gain(periods["filter_loss_trend"]), 0)
+    proven = {cause: _beyond_doubt(periods, cause) for cause in engine}
+    any_proven, at_limit = sum(proven.values(), np.zeros(len(periods))) > 0, periods["power_at_limit"].to_numpy()
+    extra_fuel = split((worn_fuel - best_fuel) * any_proven, {cause: extra[cause] * proven[cause] for cause in engine})
+    lost = at_limit * _gain(periods["LPI_trend"].to_numpy()) * any_proven
+    lost_power = split(lost, {cause: wear[cause] * proven[cause] for cause in engine})
+    if "filter" in alone:
+        extra_fuel["filter"] = np.maximum(fuel - worn_fuel, 0)
+        lost_power["filter"] = np.maximum(at_limit * _gain(wear["filter"]), 0)
     parts = {"extra_fuel": extra_fuel, "lost_power": lost_power, "wear": wear}
     columns = {f"{kind}_{cause}": values for kind, part in parts.items() for cause, values in part.items()}
-    return pd.DataFrame(columns, index=periods.index).assign(fuel=fuel[1])
+    return pd.DataFrame(columns | {"fuel": fuel}, index=periods.index)
+
+
+def _beyond_doubt(periods: pd.DataFrame, cause: str) -> np.ndarray:
+    """Whether any of a component's indices is off by more than its own uncertainty.
+
+    Gains count as no loss, so without this the mere noise of a healthy engine would pile up as money.
+    """
+    names = [name for name in COMPONENTS[cause] if f"{name}_trend" in periods and f"{name}_sd" in periods]
+    trend, doubt = (periods[[f"{name}_{part}" for name in names]].to_numpy() for part in ("trend", "sd"))
+    return (np.abs(trend) > doubt).any(axis=1)
 
 
 def conditions(unit: Unit, sets: pd.DataFrame) -> pd.DataFrame:
@@ -61,9 +78,9 @@ def split(total: np.ndarray, alone: dict[str, np.ndarray]) -> dict[str, np.ndarr
     return parts | {"other": np.where(whole > 0, 0 * total, total)}
 
 
-def _gain(loss: pd.Series) -> np.ndarray:
+def _gain(loss: np.ndarray) -> np.ndarray:
     """A share of the healthy output, as a share of the actual one."""
-    return (loss / (1 - loss)).to_numpy()
+    return loss / (1 - loss)
 
 
 def _states(unit: Unit, periods: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, dict[str, pd.Series]]]:

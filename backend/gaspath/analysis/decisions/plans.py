@@ -21,7 +21,7 @@ _TASKS = {
     "filter_change": ("filter", "a filter change", "filter clogging"),
 }
 _CYCLES_FITTED = 6
-_PRICING_DAYS = 90
+_PRICING_DAYS = 30
 _LEAST_DAYS = 10
 _FURTHEST_DAYS = 5 * 365
 
@@ -101,8 +101,8 @@ def _law(age: pd.Series, wear: pd.Series, cycle: pd.Series) -> Law | None:
 
 
 def _price_of_wear(ledger: pd.DataFrame, cost: pd.Series, cause: str) -> float:
-    """Money per running second and unit of wear, at the loads of the last months."""
-    worn = ledger[ledger[f"wear_{cause}"] > 0]
+    """Money per running second and unit of wear, at the loads of the last month."""
+    worn = ledger[(ledger[f"wear_{cause}"] > 0) & (cost > 0)]
     worn = worn[recent(worn, _PRICING_DAYS)]
     exposure = (worn[f"wear_{cause}"] * worn["running_seconds"]).sum()
     return float(cost[worn.index].sum() / exposure) if exposure > 0 else 0.0
@@ -115,7 +115,7 @@ def _dated(base: Plan, interval: Interval, now: pd.Timestamp, share: float, word
     days = days[age_now + days * DAY * share <= max(interval.age[-1], age_now)]
     ages = age_now + days * DAY * share
     options = [
-        Option(days=day, time=now + pd.Timedelta(days=day), loss=loss, extra_cost=extra)
+        Option(days=day, time=now + pd.Timedelta(days=day), loss=round(loss), extra_cost=round(extra))
         for day, loss, extra in zip(
             days.tolist(), interval.loss_between(age_now, ages), interval.regret(age_now, ages), strict=True
         )

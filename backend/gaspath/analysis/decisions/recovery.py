@@ -12,13 +12,15 @@ from gaspath.analysis.decisions.ledger import FIGURES
 from gaspath.quantities import INDICES, to_clean
 
 WINDOW_DAYS = 28
+# Standard deviations. Among a dozen quantities, one would often pass two by chance.
+_CLEAR = 3
 _LEAST_ROWS = 6
 # With fewer rows than this on a side, the two sides share one slope.
 _ROWS_FOR_A_SLOPE = 6
 
 
 class Step(BaseModel):
-    """In clean units. The truth is within two `sd` of `step` about 19 times in 20; `clear` says that 0 is not."""
+    """In clean units. The truth is within two `sd` of `step` about 19 times in 20; a `clear` step is no chance."""
 
     before: float
     after: float
@@ -91,4 +93,4 @@ def _step(days: np.ndarray, after: np.ndarray, values: np.ndarray) -> tuple[floa
 
 def _in_clean_units(name: str, before: float, step: float, sd: float) -> Step:
     start, end = to_clean(name, before), to_clean(name, before + step)
-    return Step(before=start, after=end, step=end - start, sd=to_clean(f"{name}_sd", sd), clear=abs(step) > 2 * sd)
+    return Step(before=start, after=end, step=end - start, sd=to_clean(f"{name}_sd", sd), clear=abs(step) > _CLEAR * sd)

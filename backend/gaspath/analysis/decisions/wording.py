@@ -18,7 +18,9 @@ class Wording:
         return f"{time.astimezone(ZoneInfo(self.timezone)):%d %b %Y}".lstrip("0")
 
     def money(self, amount: float | None) -> str:
-        return MISSING if amount is None else f"{rounded(amount)}\u00a0{self.currency}".strip()
+        if amount is None:
+            return MISSING
+        return f"{rounded(round(amount, 2 if abs(amount) < 10 else 0))}\u00a0{self.currency}".strip()
 
 
 def rounded(value: float | None) -> str:
@@ -26,7 +28,7 @@ def rounded(value: float | None) -> str:
     if value is None:
         return MISSING
     value = float(f"{value:.3g}")
-    return number(value, 0 if abs(value) >= 10 or not value else 1 if abs(value) >= 1 else 2)
+    return number(value, 0 if value.is_integer() else 1 if abs(value) >= 10 else 2)
 
 
 def number(value: float, decimals: int = 0, signed: bool = False) -> str:
@@ -45,7 +47,7 @@ def label(quantity: str) -> str:
 def amount(quantity: str, value: float, signed: bool = False) -> str:
     """A health figure in its clean unit."""
     if quantity == "dp_in_normalized":
-        return f"{number(value, 1)} times a clean filter's"
+        return f"{number(value, 1)} times the clean one"
     described = describe(quantity)
     symbol = described.measure.clean.symbol if described else ""
     return f"{number(value, {'%': 1, '': 3}.get(symbol, 0), signed)}\u00a0{symbol}".strip()
