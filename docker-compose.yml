@@ -60,6 +60,7 @@ services:
     command: [collect]
     environment:
       GASPATH_URL: http://service:8000
+      GASPATH_SPOOL_DIR: /var/lib/gaspath/spool
       GASPATH_TOKEN: ${COLLECTOR_TOKEN:-}
     volumes:
       - collector:/var/lib/gaspath
@@ -67,7 +68,7 @@ services:
       service:
         condition: service_healthy
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://service:8000/healthz', timeout=5)"]
+      test: [CMD-SHELL, "find /var/lib/gaspath/spool/heartbeat -mmin -5 | grep --quiet ."]
       interval: 60s
 
 volumes:

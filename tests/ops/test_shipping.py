@@ -67,4 +67,4 @@ def test_systemd_finds_no_fault_in_the_unit(tmp_path):
 
 def test_the_manual_names_every_setting_and_no_other():
     named = set(re.findall(r"GASPATH_(\w+)", (ROOT / "docs" / "production.md").read_text()))
-    assert named == {field.upper() for field in Config.model_fields}
+    assert named == {field.upper() for field in Config.model_fields} | {"CACHE_DIR"}

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import logging
 import secrets
 import signal
@@ -75,6 +76,7 @@ def run_server(
         if beside:
             stack.enter_context(beside(engine, address))
         greeting = _open_demo(app, address) if demo else _greeting(engine, address)
+        gc.freeze()  # or each full collection would walk every imported module, and stall a request
         asyncio.run(_serve(app, config, public, private, greeting))
 
 
