@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from gaspath.errors import InputError
-from gaspath.ingest import read_toml, write_csv
-from gaspath.ingest.decoding.documents import read_text
+from gaspath.ingest import write_csv
+from gaspath.ingest.saving import save_bytes, save_text
 
 if TYPE_CHECKING:
     from gaspath.cycle import Unit
 
+__all__ = ["load_unit", "print_csv", "save_bytes", "save_text"]
+
 
 def load_unit(path: Path) -> "Unit":
-    """The unit that a unit file describes."""
-    from gaspath.cycle import parse_unit  # Commands without a unit need not load the compiled kernel.
+    from gaspath.ingest import unit_files  # Commands without a unit need not load the compiled kernel.
 
-    return parse_unit(read_toml(path), path.name, read_file=lambda name: read_text(path.parent / name))
+    return unit_files.load_unit(path)
 
 
 def print_csv(frame: pd.DataFrame) -> None:
@@ -30,26 +30,3 @@ def print_csv(frame: pd.DataFrame) -> None:
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def save_text(path: Path, text: str) -> None:
-    save_bytes(path, text.encode())
-
-
-def save_bytes(path: Path, data: bytes) -> None:
-    """Write a file whole or not at all."""
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
-    if path.exists() and not path.is_file():
-        path.write_bytes(data)
-        return
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

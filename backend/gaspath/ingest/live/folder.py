@@ -23,6 +23,7 @@ from gaspath.ingest.reading import decode_with, storable
 
 _UNFINISHED = (".*", "~*", "*~", "*.tmp", "*.part", "*.partial", "*.filepart", "*.crdownload", "*.lock")
 _PATIENCE_WITHOUT_LINE_END = 6
+_SETS_AT_ONCE = 1000
 
 
 async def read(source: FolderSource, feed: Feed) -> None:
@@ -80,7 +81,11 @@ async def _take(source: FolderSource, feed: Feed, name: str, version: str, quiet
         return True
     if not version.startswith(f"{status.st_size} {status.st_mtime_ns} "):
         return False
-    feed.keep(_contents(sets), mark, version)
+    for start in range(0, len(sets), _SETS_AT_ONCE):
+        # The other sources get their turn in between. A file that is cut off here is read again from its start.
+        feed.keep(_contents(sets.iloc[start : start + _SETS_AT_ONCE]), mark, None)
+        await asyncio.sleep(0)
+    feed.keep([], mark, version)
     feed.last_good = time.time()
     _note(feed, name, None, len(sets))
     return True

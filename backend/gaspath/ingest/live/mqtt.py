@@ -17,7 +17,8 @@ from gaspath.ingest.live.settings import MqttSource, MqttTag, seconds
 KEEPALIVE = 10
 TIMEOUT = 8.0
 MAX_PAYLOAD = 2**20
-_QUIET = 0.25
+_TICK = 0.25
+_ABSENT = "(absent)"
 _GOOD = ("good", "ok", "true", "192")
 
 
@@ -55,17 +56,17 @@ async def read(source: MqttSource, feed: SampleFeed) -> None:
 
 
 class _Backlog:
-    """When a message last came that the broker had kept. Intervals stay open while such messages keep coming."""
+    """While late messages keep coming, as those that the broker kept do, it is their time that closes intervals."""
 
     def __init__(self) -> None:
-        self.seen = time.time()
+        self.seen, self.stamp = time.time(), 0.0
 
 
 async def _keep_time(source: MqttSource, feed: SampleFeed, backlog: _Backlog) -> None:
     delay = seconds(source.delay)
     while True:
-        await asyncio.sleep(_QUIET)
-        feed.alive(time.time() - delay if time.time() - backlog.seen > delay else 0)
+        await asyncio.sleep(_TICK)
+        feed.alive((time.time() if time.time() - backlog.seen > delay else backlog.stamp) - delay)
 
 
 def _tls(source: MqttSource) -> ssl.SSLContext:
@@ -90,7 +91,8 @@ def _take(message: aiomqtt.Message, source: MqttSource, feed: SampleFeed, backlo
         elif at > now + MAX_CLOCK_ERROR or at < feed.averager.closed:
             feed.remark(tag, f"its time stamp is {at - now:+.0f} s from now. Check the clocks, or raise delay")
         else:
-            backlog.seen = now if now - at > seconds(source.delay) else backlog.seen
+            if now - at > seconds(source.delay):
+                backlog.seen, backlog.stamp = now, at
             _value(tag, content, at, source, feed)
 
 
@@ -105,9 +107,6 @@ def _value(tag: MqttTag, content: Any, at: float, source: MqttSource, feed: Samp
         feed.bad(tag, at, f"quality {str(quality)[:40]}")
     else:
         feed.add(tag, at, _typed_number(value) if isinstance(value, str) else value)
-
-
-_ABSENT = "(absent)"
 
 
 def _content(payload: Any) -> Any:

@@ -165,10 +165,12 @@ class _Session:
                 for value in await _history(node, start, end)
                 if (stamp := _stamp(value)) is not None and stamp < end
             ]
+            if found and not self._proven:
+                averager.cut(start)
             for at, group in itertools.groupby(sorted(found, key=lambda entry: entry[0]), lambda entry: entry[0]):
                 if at - last > averager.interval:
                     self._interrupt(last)
-                last = at
+                last = self._proven = at
                 for _, tag, value in group:
                     self._feed.add(tag, at, math.nan if _problem(value) else _number(value))
             self._feed.alive(last - delay)
