@@ -24,7 +24,10 @@ def trends(flows, **columns):
 
 
 def diagnosis(fault, size, confidence=0.99):
-    return {"confidence": confidence, "parts": [{"fault": fault, "index": fault, "label": fault, "size": size}]}
+    return {
+        "confidence": confidence,
+        "parts": [{"fault": fault, "index": fault, "label": fault, "size": size, "probability": confidence}],
+    }
 
 
 @pytest.fixture

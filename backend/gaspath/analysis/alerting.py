@@ -63,7 +63,6 @@ class Finding:
     severity: Severity = "warning"
     firm: bool = True
     since: datetime | None = None  # None where only the present is known
-    subject: str = ""
 
 
 def cause_title(cause: str) -> str:
@@ -106,14 +105,13 @@ def _attributed(symptoms: Iterable[Finding], causes: Collection[str]) -> Iterato
 
 def _diagnosed(diagnosis: Mapping[str, Any], rules: Rules) -> Iterator[Finding]:
     slack = 1 - rules.dead_band / 100
-    sure = 100 * diagnosis["confidence"] / rules.diagnosis_probability
     for part in diagnosis["parts"]:
         large = abs(part["size"]) / rules.diagnosis_size
-        if sure >= slack:
-            cause = _part(part["fault"]) if _part(part["fault"]) != _UNPLACED else _part(part["index"] or "")
+        sure = 100 * max(diagnosis["confidence"], part["probability"]) / rules.diagnosis_probability
+        if min(sure, large) >= slack:
+            cause = _part(part["index"] or part["fault"])
             text = f"Diagnosis: {part['label'].lower()}, {part['size']:+.1f} %."
-            if large >= slack:
-                yield Finding(cause, "diagnosis", text, "/diagnosis", firm=min(sure, large) >= 1, subject=part["fault"])
+            yield Finding(cause, "diagnosis", text, "/diagnosis", firm=min(sure, large) >= 1)
 
 
 def _past_limits(trends: pd.DataFrame, forecasts: Sequence[Mapping[str, Any]], rules: Rules) -> Iterator[Finding]:
@@ -128,7 +126,7 @@ def _past_limits(trends: pd.DataFrame, forecasts: Sequence[Mapping[str, Any]], r
             onset = min(inside[-1] + 1 if len(inside) else 0, len(used) - 1)
             text = f"{CATALOGUE[index].label} is at {used[-1] * limit:+.1f} %; its limit is {limit:+g} %."
             since = known["time"].iloc[onset].to_pydatetime()
-            yield Finding(_part(index), "index", text, "/health", "critical", bool(used[-1] >= 1), since, index)
+            yield Finding(_part(index), "index", text, "/health", "critical", bool(used[-1] >= 1), since)
 
 
 def _forecast(forecasts: Sequence[Mapping[str, Any]], now: datetime, rules: Rules) -> Iterator[Finding]:
@@ -138,9 +136,9 @@ def _forecast(forecasts: Sequence[Mapping[str, Any]], now: datetime, rules: Rule
             days = (datetime.fromisoformat(forecast["date"]) - now) / timedelta(days=1)
             if days <= rules.forecast_days * (1 + rules.dead_band / 100):
                 firm = days <= rules.forecast_days
-                yield Finding(_part(quantity), "forecast", forecast["sentence"], "/health", firm=firm, subject=quantity)
+                yield Finding(_part(quantity), "forecast", forecast["sentence"], "/health", firm=firm)
         elif forecast["status"] == "reached" and quantity not in INDICES:
-            yield Finding(_part(quantity), "limit", forecast["sentence"], "/health", "critical", subject=quantity)
+            yield Finding(_part(quantity), "limit", forecast["sentence"], "/health", "critical")
 
 
 def _changes(trends: pd.DataFrame, now: datetime) -> Iterator[Finding]:
@@ -151,4 +149,4 @@ def _changes(trends: pd.DataFrame, now: datetime) -> Iterator[Finding]:
         names = change.split("+")
         what = " and ".join(CATALOGUE[name].label.lower() for name in names if name in CATALOGUE)
         text = f"A step in {what} on {time:%Y-%m-%d} that no logged event explains."
-        yield Finding(_part(names[0]), "change", text, "/trends", since=time.to_pydatetime(), subject="step")
+        yield Finding(_part(names[0]), "change", text, "/trends", since=time.to_pydatetime())

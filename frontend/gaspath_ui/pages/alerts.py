@@ -53,7 +53,7 @@ def _card(view: View, alert: Alert) -> Any:
         html.Ul([html.Li(show.plain(finding["text"])) for finding in alert["findings"]]),
         ui.row(*_links(view, alert), *(_buttons(alert) if view.can("operator") else [])),
         ui.details("History", ui.table(["When", "What", "Who", "Note"], steps)),
-        about=f"Since {show.time(alert['since'])}",
+        about=f"Raised {show.time(alert['raised_at'])}",
         actions=marks,
     )
 

@@ -41,7 +41,9 @@ def finding(view: View, present: bool) -> Any:
         ": the time since the last event or step, 14 days at most." if present else ", taken as one state of health."
     )
     return [
-        ui.notice(found["sentence"], "warning" if best["parts"] and best["confidence"] >= 0.9 else "info"),
+        ui.notice(
+            found["sentence"], "warning" if any(part["probability"] >= 0.9 for part in best["parts"]) else "info"
+        ),
         ui.notice(f"Take it with care: {found['doubt']}.", "warning") if found["doubt"] else None,
         ui.card("Candidates", _candidates(found), about=basis),
         chart_card("Observed against expected signature", _signature(view, found), about=_SIGNATURE),
@@ -58,7 +60,7 @@ def _candidates(found: Diagnosis) -> Any:
         [
             candidate["label"],
             _chance(candidate["probability"]),
-            " and ".join(
+            "; ".join(
                 f"{number(p['size'], 1, signed=True)} ± {number(max(p['sd'], 0.1), 1)}" for p in candidate["parts"]
             )
             or "–",

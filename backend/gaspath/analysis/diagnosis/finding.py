@@ -19,6 +19,7 @@ class FaultShown(BaseModel):
     sensor: str | None
     size: float
     sd: float
+    probability: float
 
 
 class CandidateShown(BaseModel):
@@ -57,7 +58,8 @@ class DiagnosisShown(BaseModel):
 
 def label(name: str) -> str:
     """A candidate's name in words."""
-    return " and ".join(map(_words, name.split("+"))).capitalize()
+    first, *others = map(_words, name.split("+"))
+    return (f"{first} with {' and '.join(others)}" if others else first).capitalize()
 
 
 def _words(fault: str) -> str:
@@ -101,10 +103,11 @@ def _candidate(explanation: Explanation, measurements: Iterable[str]) -> Candida
         FaultShown(
             fault=part.fault.name,
             label=label(part.fault.name),
-            index=max(part.fault.indices, key=part.fault.indices.__getitem__, default=None),
+            index=None if part.fault.sensor else part.fault.main,
             sensor=part.fault.sensor or None,
             size=100 * part.size,
             sd=100 * part.sd,
+            probability=part.probability,
         )
         for part in explanation.parts
     ]
@@ -130,16 +133,27 @@ def _clause(part: Part) -> str:
     return f"{name} {'up' if part.size > 0 else 'down'} {size}" if part.fault.name in CATALOGUE else f"{name} of {size}"
 
 
+def _chance(probability: float) -> str:
+    """No set of priors deserves certainty, so the figure stops at 99."""
+    return f"{min(100 * probability, 99):.0f} %"
+
+
 def sentence(explanations: list[Explanation]) -> str:
     """What was found, how sure that is, and what it could be instead."""
     best = explanations[0]
-    # No set of priors deserves certainty, so the figure stops at 99.
-    chance = f"{min(100 * best.probability, 99):.0f} %"
+    chance = _chance(best.probability)
     if not best.parts and best.probability < _LIKELY:
         return f"No fault stands out ({chance} probable); next comes {label(explanations[1].name).lower()}."
     if not best.parts:
         return f"No fault shows in these readings ({chance} probable)."
     found = " and ".join(map(_clause, best.parts))
+    sure = [part for part in best.parts if part.probability >= _SURE]
+    if 0 < len(sure) < len(best.parts):
+        known, perhaps = (
+            " and ".join(f"{_clause(part)} ({_chance(part.probability)} probable)" for part in parts)
+            for parts in (sure, [part for part in best.parts if part not in sure])
+        )
+        return f"The readings show {known}, and perhaps {perhaps}."
     if best.twins:
         return (
             f"The readings fit {found} ({chance} probable), but cannot tell that from {label(best.twins[0]).lower()}."

@@ -35,6 +35,11 @@ class Fault:
     typical: float = 0.02
 
     @property
+    def main(self) -> str:
+        """Its largest index, or its sensor."""
+        return max(self.indices, key=self.indices.__getitem__, default=self.sensor)
+
+    @property
     def touches(self) -> frozenset[str]:
         return frozenset(self.indices or [self.sensor])
 

@@ -1,7 +1,7 @@
 """A diagnosis per case, and the table of them that `gaspath diagnose` prints."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ class Part:
     fault: Fault
     size: float
     sd: float
+    probability: float  # that its main index or its sensor is at fault, whatever else is
 
 
 @dataclass(frozen=True)
@@ -141,9 +142,12 @@ def _explain(
     for i in order[:_LISTED]:
         candidate, members = options[i], list(options[i].members)
         sizes, twins = ranking.sizes[i, : len(members)], ranker.twins(ranking, i, order)
-        parts = [Part(faults[m], *estimate) for m, *estimate in zip(members, sizes, ranking.sizes_sd[i], strict=False)]
+        parts = [
+            Part(faults[m], size, sd, float(ranking.probability[[faults[m].main in o.touches for o in options]].sum()))
+            for m, size, sd in zip(members, sizes, ranking.sizes_sd[i], strict=False)
+        ]
         if parts and parts[-1].fault.drift:  # a drift's size is the error that it has reached
-            parts[-2:] = [Part(parts[-1].fault, parts[-2].size, parts[-2].sd)]
+            parts[-2:] = [replace(parts[-2], fault=parts[-1].fault)]
         alike = {options[j].touches for j in (i, *twins)}
         regression = published.sizes[i][np.isfinite(published.sizes[i])]
         yield Explanation(
