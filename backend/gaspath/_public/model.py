@@ -45,7 +45,7 @@ def direct(unit: Unit, points: Table, *, given: str = "P") -> pd.DataFrame:
 def inverse(
     unit: Unit, readings: Table, *, indices: Sequence[str] | None = None, group: str | None = None
 ) -> pd.DataFrame:
-    """Health indices with standard deviations, per row or per value of `group`. By default, those the sensors support."""
+    """Health indices with standard deviations, per row or per `group`. By default, those the sensors support."""
     return clean(cycle.inverse(unit._model, unit._readings(readings), indices, group))
 
 
