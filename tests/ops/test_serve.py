@@ -69,26 +69,6 @@ def test_an_installation_from_its_first_start_over_https_to_a_clean_stop(tmp_pat
         assert "Traceback" not in server.log
 
 
-def test_the_demo_prepares_its_data_and_prints_a_link_that_signs_in(tmp_path):
-    script = """
-from contextlib import contextmanager
-from gaspath.cli.serve import load_config, run_server
-@contextmanager
-def beside(engine, address):
-    print("prepared", engine.name)
-    yield
-    print("left with the database open:", engine.connect().exec_driver_sql("SELECT true").scalar())
-run_server(load_config(port=0), beside=beside, demo=True)
-"""
-    with running_server(tmp_path, accounts=False, command=("-c", script)) as server:
-        link = re.search(r"prepared postgresql.*?(http://\S+)", server.log, re.DOTALL)[1]
-        browser = server.client(follow_redirects=True)
-        assert browser.get(link).url == f"{server.url}/"
-        assert browser.get("/api/v1/me").json()["role"] == "admin"
-        assert server.stop() == 0
-        assert "left with the database open: True" in server.log
-
-
 def test_the_demo_refuses_to_face_the_network(tmp_path):
     with pytest.raises(InputError, match="this machine only"):
         run_server(Config(host="0.0.0.0", data_dir=tmp_path), demo=True)

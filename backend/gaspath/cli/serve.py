@@ -118,7 +118,7 @@ def _greeting(engine: Engine, address: str) -> str:
 def _open_demo(app: FastAPI, address: str) -> str:
     with transaction(app.state.engine) as db:
         user = access.find_user(db, DEMO_USER) or access.create_user(db, DEMO_USER, "admin", None)
-        user.disabled = False
+        user.role, user.disabled = "admin", False
     app.state.demo_entry = entry = DemoEntry(DEMO_USER, secrets.token_hex(16))
     return f"The demo is ready. This link signs you in:\n{address}/api/v1/auth/enter?key={entry.key}"
 

@@ -53,6 +53,8 @@ def locked(path: Path, how: int) -> Iterator[int]:
     """A descriptor that holds a lock on a file. The lock lasts until every copy of the descriptor is closed."""
     descriptor = os.open(path, os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
     try:
+        if os.geteuid() == 0 and os.fstat(descriptor).st_nlink == 1:
+            os.fchown(descriptor, path.parent.stat().st_uid, -1)  # the folder's owner must be able to come after root
         fcntl.flock(descriptor, how)
         yield descriptor
     finally:
@@ -74,10 +76,6 @@ def installed() -> Path:
     if package is None or package.origin is None:
         raise GaspathError("the embedded database is not installed. Set GASPATH_DATABASE_URL to a PostgreSQL server.")
     return Path(package.origin).parents[1]
-
-
-def _open_to_all(path: Path) -> bool:
-    return all(part.stat().st_mode & stat.S_IXOTH for part in (path, *path.parents))
 
 
 class Cluster:
@@ -145,6 +143,12 @@ class Cluster:
                 "Run gaspath as an ordinary user who owns this folder."
             ) from None
 
+    def _reachable(self, path: Path) -> bool:
+        """Whether the server's account may enter or run a path."""
+        steps = (part.stat() for part in (path, *path.parents))
+        account = self._account
+        return not account or all(step.st_uid == account.pw_uid or step.st_mode & stat.S_IXOTH for step in steps)
+
     def _hand_over(self, path: Path) -> None:
         """Give a file or tree of ours to the server's account, the top last."""
         if self._account and path.lstat().st_uid != self._account.pw_uid:
@@ -179,16 +183,12 @@ class Cluster:
 
     def _new_runtime(self) -> Path:
         """A private folder for the socket, with a copy of the programs if the account cannot reach them."""
-        places = [Path(tempfile.gettempdir()), Path("/tmp")]
-        if not self._account:
-            places.insert(0, self.data_dir)
-        for place in places:
-            fits = SOCKET_FOLDER.fullmatch(f"{place}/{self._runtime_prefix}12345678")
-            if fits and (not self._account or _open_to_all(place)):
+        for place in (self.data_dir, Path(tempfile.gettempdir()), Path("/tmp")):
+            if SOCKET_FOLDER.fullmatch(f"{place}/{self._runtime_prefix}12345678") and self._reachable(place):
                 break
         runtime = Path(tempfile.mkdtemp(prefix=self._runtime_prefix, dir=place))
         source = installed()
-        if self._account and not _open_to_all(source / PROGRAMS / "bin" / "postgres"):
+        if not self._reachable(source / PROGRAMS / "bin" / "postgres"):
             unused = shutil.ignore_patterns("include", "*.a", "pgxs")
             for part in (PROGRAMS, LIBRARIES):
                 if (source / part).exists():
