@@ -35,9 +35,8 @@ def scenario(unit: Unit) -> None:
     print(f"300 s in {np.median(spent):.3f} s of CPU: {300 / np.median(spent):.0f} times real time (target 300)")
     speed = 100 * (response["NPT_nominal" if unit.two_shaft else "NGG_nominal"] - 1)
     settled = response[response["t"].isin(PUBLISHED["t"][1:])].reset_index()
-    print(
-        f"Speed: dips {speed.min():.2f} %, overshoots {speed.max():+.2f} %, settles {speed[settled['index']].abs().max():.1e} %"
-    )
+    left = speed[settled["index"]].abs().max()
+    print(f"Speed dips {speed.min():.2f} %, overshoots {speed.max():+.2f} %, settles within {left:.1e} % (target 0.1)")
     steady = direct(unit, pd.DataFrame({"T1": unit.design["T1"], "P": PUBLISHED["load"][:3] * unit.design["P"]}))
     steady = steady.select_dtypes(float)
     print(

@@ -44,7 +44,7 @@ class StartPlan:
 
 
 def simulate_start(unit: Unit, plan: StartPlan, step: float = 1.0) -> pd.DataFrame:
-    """Every quantity over `t`, from the turning gear to idle: rated speed on the governed shaft, with next to no load."""
+    """Every quantity over `t`, from the turning gear to idle: the governed shaft at rated speed, all but unloaded."""
     settings, has_vanes = settings_of(unit), not unit.two_shaft and not unit.recuperated
     idle_load = max(settings["least_load"], _IDLE_LOAD)
     check_indices(unit, plan.health)
