@@ -14,6 +14,11 @@ def advice(ledger, events=None, diagnosis=None, **prices):
     return outlook(books_of(ledger, events, **prices), diagnosis).advice
 
 
+def diagnosed(fault, size, probability=0.9, sensor=None):
+    part = {"fault": fault, "label": fault.capitalize(), "size": size, "sd": 0.2}
+    return {"parts": [part | {"probability": probability, "sensor": sensor}]}
+
+
 def damaged(size, on=70, mended=999):
     ledger = fouling_ledger(90, noise=0.001, turbine_efficiency=size * ((on <= DAYS) & (mended > DAYS)))
     ledger.loc[on, "change"] = "turbine_efficiency"
@@ -68,10 +73,17 @@ def test_damage_that_was_repaired_is_forgotten():
 
 
 def test_a_likely_sensor_fault_comes_before_a_stop_and_keeps_its_evidence():
-    found = advice(damaged(-0.08), diagnosis={"sensor": "T6", "probability": 0.9})
+    found = advice(damaged(-0.08), diagnosis=diagnosed("sensor_T6", 2, sensor="T6"))
     assert (found.action, found.urgency) == ("check_sensor", 2)
     assert "exhaust temperature" in found.sentence
     assert any("twice its limit" in line for line in found.evidence)
+
+
+def test_a_likely_fault_is_named_and_brings_a_stop_once_it_is_past_its_limit():
+    cases = diagnosed("leakage", 2), diagnosed("leakage", 4), diagnosed("leakage", 4, probability=0.4)
+    small, large, doubtful = (advice(fouling_ledger(40), diagnosis=case) for case in cases)
+    assert (small.action, large.action, doubtful.action) == ("carry_on", "plan_stop", "carry_on")
+    assert ("leakage" in small.sentence, "leakage" in doubtful.sentence) == (True, False)
 
 
 def test_a_week_of_outliers_points_to_a_sensor():

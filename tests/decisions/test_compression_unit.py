@@ -1,8 +1,10 @@
 """A compression unit with no power meter, from its readings to its lost production."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from gaspath.analysis.decisions.causes import losses_by_cause
 from gaspath.analysis.decisions.ledger import ledger
 from gaspath.analysis.decisions.operation import operation
 from gaspath.analysis.decisions.outlook import outlook
@@ -66,3 +68,10 @@ def test_the_wash_interval_advised_from_the_readings_costs_within_two_percent_of
     advised = outlook(books(history(), results)).plans[0].best_interval_hours / 24
     costs = [cost_per_day(lambda age: growth * age, 3000, days) for days in (advised, *range(5, 150))]
     assert costs[0] < 1.02 * min(costs[1:])
+
+
+def test_metered_fuel_that_no_index_explains_is_a_loss_of_no_known_cause():
+    design = station().design
+    day = {"T1": 288.0, "P": design["P"], "T4": design["T4"], "LPI_trend": 0.0, "power_at_limit": 0.0}
+    found = losses_by_cause(station(), pd.DataFrame(day | {"Mf_normalized_trend": [1.005, 1.03]}))
+    assert found["extra_fuel_other"].tolist() == pytest.approx([0, 0.03 * design["Mf"] * station().fuel.lhv], rel=0.02)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy.orm import Session
 
+from gaspath.analysis.decisions.advice import likely_faults
 from gaspath.analysis.decisions.ledger import ledger
 from gaspath.analysis.decisions.operation import CONTEXT_SETS
 from gaspath.analysis.decisions.outlook import LOOK_BACK, outlook
@@ -59,7 +60,8 @@ def _only_minutes_are_new(db: Session, unit: UnitRow) -> bool:
 
 
 def _basis(db: Session, unit: UnitRow) -> str:
-    terms = (load_plant(db), load_policy(db, unit.id), len(load_events(db, unit)), _diagnosis(db, unit).get("sensor"))
+    faults = [part["fault"] for part in likely_faults(_diagnosis(db, unit))]
+    terms = (load_plant(db), load_policy(db, unit.id), len(load_events(db, unit)), faults)
     return hashlib.sha256(repr(terms).encode()).hexdigest()
 
 

@@ -146,7 +146,7 @@ def _chapter(db: Session, unit: UnitRow, start: datetime, end: datetime) -> "Cha
 
 def _alerts(db: Session, unit: UnitRow, start: datetime, end: datetime) -> list[tuple[date, str, str]]:
     raised = alerts.between(db, unit.id, start, end)
-    return [(_local_day(unit, alert.raised_at), unit.name, alert.title) for alert in raised]
+    return [(_local_day(unit, alert.raised_at), unit.name, alert.title) for alert in raised if alert.raised_at]
 
 
 def _row(document: "Document", units: Sequence["Chapter"], name: str, author: str, unit_id: int | None) -> ReportRow:

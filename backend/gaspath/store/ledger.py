@@ -73,8 +73,8 @@ def note_fingerprints(db: Session, unit_id: int, days: Collection[datetime], now
 
 def load_changes(db: Session, unit_id: int) -> dict[datetime, str]:
     """The steps that no event explains."""
-    query = select(TrendRow.time, TrendRow.labels).filter_by(unit_id=unit_id).where(TrendRow.labels.is_not(None))
-    return {time.astimezone(UTC): labels["change"] for time, labels in db.execute(query) if labels.get("change")}
+    query = select(TrendRow.time, TrendRow.labels["change"].astext).where(TrendRow.labels.is_not(None))
+    return {time.astimezone(UTC): change for time, change in db.execute(query.filter_by(unit_id=unit_id)) if change}
 
 
 def load_operation(db: Session, unit_id: int, start: datetime, end: datetime) -> pd.DataFrame:

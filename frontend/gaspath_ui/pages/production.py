@@ -153,7 +153,7 @@ def losses(view: View) -> TimeChart:
         if all(value is None for value in lost):
             continue
         rates = [(value or 0) / days if days else 0 for value, days in zip(lost, amounts["days"], strict=True)]
-        area = {"fillcolor": translucent(colour, 0.55), "line": {"color": colour, "width": 0.5}, "colour": colour}
+        area: dict[str, Any] = {"fillcolor": translucent(colour, 0.55), "line": {"color": colour, "width": 0.5}}
         daily.line(times, rates, label, stackgroup="daily", **area)
         piled.line(times, list(accumulate(value or 0 for value in lost)), label, stackgroup="piled", **area)
     return figure

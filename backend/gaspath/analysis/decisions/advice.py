@@ -35,6 +35,7 @@ NOTHING, PLAN, ACT, NOW = range(4)
 NOTICE_FOR_CLEANING = timedelta(days=14)
 NOTICE_FOR_A_STOP = timedelta(days=60)
 LIKELY = 0.6
+NOTABLE_LOSS = 2.0  # percent of production
 # A sudden step of this share of an index's limit calls for a look inside.
 WORRYING_STEP = 0.3
 _FOULED = ("compressor_efficiency", "compressor_flow")
@@ -54,12 +55,13 @@ class Advice(BaseModel):
 
 @dataclass(frozen=True)
 class Findings:
-    """What the rules go by. `diagnosis` is the top candidate: its `sensor`, `probability` and `sentence`."""
+    """What the rules go by. `diagnosis` is the summary of the top candidate, with its `parts` and `sentence`."""
 
     ledger: pd.DataFrame
     events: pd.DataFrame
     plans: list[Plan]
     forecasts: list[LimitForecast]
+    limits: Mapping[str, float]
     diagnosis: Mapping[str, Any]
     words: Wording
 
@@ -72,9 +74,13 @@ class Findings:
         return bool(washable_share(self.ledger, self.events).dropna().tail(1).sum() > 0.3)
 
     @property
+    def faults(self) -> list[Mapping[str, Any]]:
+        return likely_faults(self.diagnosis)
+
+    @property
     def sensor(self) -> str | None:
         """The sensor that is likelier to be wrong than the engine."""
-        return self.diagnosis.get("sensor") if (self.diagnosis.get("probability") or 0) >= LIKELY else None
+        return next((part["sensor"] for part in self.faults if part.get("sensor")), None)
 
     def latest(self, name: str) -> float:
         """In clean units; NaN where the unit has none."""
@@ -82,9 +88,14 @@ class Findings:
         return float(to_clean(name, values.iloc[-1])) if len(values) else np.nan
 
 
+def likely_faults(diagnosis: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """The parts of a diagnosis that are likely, each with its `fault`, `label`, `index` or `sensor`, `size` and `sd`."""
+    return [part for part in diagnosis.get("parts", ()) if part.get("probability", 0) >= LIKELY]
+
+
 def advise(findings: Findings) -> Advice:
     """The most urgent concern, or else "carry on"."""
-    rules = (_sensors, _limits, _steps, _cleaning)
+    rules = (_sensors, _limits, _diagnosed, _steps, _cleaning)
     concerns = [concern for rule in rules for concern in rule(findings)]
     if findings.sensor:
         # A wrong sensor looks like damage, and nobody should stop a machine for it.
@@ -105,7 +116,7 @@ def _concern(action: Action, urgency: int, why: str, *evidence: str, due: dateti
 def _sensors(findings: Findings) -> Iterator[Advice]:
     if findings.sensor:
         why = f"a wrong {label(findings.sensor)} reading explains the data better than any engine fault"
-        yield _concern("check_sensor", ACT, why)
+        yield _concern("check_sensor", ACT, why, "The losses and indices are in doubt until it has been checked.")
     week = findings.ledger[recent(findings.ledger, 7)]
     rejected, accepted = int(week["rejected"].sum()), int(week["accepted"].sum())
     if rejected >= 3 and rejected > accepted:
@@ -154,6 +165,18 @@ def _far_past(found: LimitForecast, findings: Findings) -> bool:
     return bool(len(days) == 3 and (worn - 2 * findings.latest(f"{name}_sd") > 2 * abs(found.limit)).all())
 
 
+def _diagnosed(findings: Findings) -> Iterator[Advice]:
+    """Faults past their limit in indices that are not estimated, and so have no trend."""
+    for part in findings.faults:
+        name = part["fault"]
+        if name in findings.limits and name not in findings.ledger:
+            limit = findings.limits[name]
+            size = abs(part["size"]) if name in EITHER_WAY else part["size"] * np.sign(limit)
+            if size - 2 * part["sd"] > abs(limit):
+                why = f"{label(name)} is likely at {amount(name, part['size'])}, past its limit"
+                yield _concern("plan_stop", PLAN, why)
+
+
 def _steps(findings: Findings) -> Iterator[Advice]:
     """Sudden worsenings that no event explains, and that are still there."""
     ledger, date = findings.ledger, findings.words.date
@@ -189,14 +212,19 @@ def _cleaning(findings: Findings) -> Iterator[Advice]:
 
 
 def _carry_on(findings: Findings) -> Advice:
-    dated = sorted((plan.due, plan.task) for plan in findings.plans if plan.due)
-    if dated:
-        due, task = dated[0]
-        why = f"the next {task.replace('_', ' ')} is best around {findings.words.date(due)}"
-        return _concern("carry_on", NOTHING, why, due=due)
     if not findings.ledger["accepted"].sum():
         return _concern("carry_on", NOTHING, "no reading has been accepted yet, so nothing is known of its health")
-    return _concern("carry_on", NOTHING, "nothing in the readings calls for action")
+    plan = min((plan for plan in findings.plans if plan.due), key=lambda plan: plan.due or findings.now, default=None)
+    washed = ("compressor_fouling", *_FOULED) if plan and plan.task == "wash" else ()
+    reasons = []
+    if watched := [part["label"].lower() for part in findings.faults if part["fault"] not in washed]:
+        reasons.append(f"keep watch on {' and '.join(watched)}, which shows in the readings but calls for no stop yet")
+    elif not washed and (lost := findings.latest("LPI_trend")) >= NOTABLE_LOSS:
+        reasons.append(f"{amount('LPI', lost)} of production is being lost, but no limit is near")
+    if plan and plan.due:
+        reasons.append(f"the next {plan.task.replace('_', ' ')} is best around {findings.words.date(plan.due)}")
+    why = "; ".join(reasons) or "nothing in the readings calls for action"
+    return _concern("carry_on", NOTHING, why, due=plan.due if plan else None)
 
 
 def _background(findings: Findings) -> Iterator[str]:

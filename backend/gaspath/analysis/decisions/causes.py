@@ -19,6 +19,8 @@ COMPONENTS = {
     "recuperator": ("recuperator_effectiveness", "recuperator_pressure_loss"),
 }
 CAUSES = (*COMPONENTS, "filter", "other")
+# A loss that no index explains counts from this share on, since a fuel or power meter may drift by less.
+_BEYOND_METERS = 0.01
 
 
 def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
@@ -28,7 +30,7 @@ def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     the cause would take alone at the same firing temperature.
     """
     if not unit.has_cycle or not {"P", "T4", "LPI_trend"} <= set(periods):
-        return _unexplained(unit, periods)
+        return _without_model(unit, periods)
     healthy, alone = _states(unit, periods)
     engine = [cause for cause in alone if cause != "filter"]
     worn = healthy.assign(**{name: values for cause in engine for name, values in alone[cause].items()})
@@ -44,14 +46,27 @@ def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     proven = {cause: _beyond_doubt(periods, cause) for cause in engine}
     any_proven, at_limit = sum(proven.values(), np.zeros(len(periods))) > 0, periods["power_at_limit"].to_numpy()
     extra_fuel = split((worn_fuel - best_fuel) * any_proven, {cause: extra[cause] * proven[cause] for cause in engine})
-    lost = at_limit * _gain(periods["LPI_trend"].to_numpy()) * any_proven
+    unexplained = _metered_fuel(unit, periods, healthy.assign(**alone.get("filter", {}))) - fuel
+    unexplained = np.where(unexplained > _BEYOND_METERS * fuel, unexplained, 0)
+    extra_fuel["other"] += unexplained
+    lpi = periods["LPI_trend"].to_numpy()
+    lost = at_limit * _gain(lpi) * (any_proven | (lpi > _BEYOND_METERS))
     lost_power = split(lost, {cause: wear[cause] * proven[cause] for cause in engine})
     if "filter" in alone:
         extra_fuel["filter"] = np.maximum(fuel - worn_fuel, 0)
         lost_power["filter"] = np.maximum(at_limit * _gain(wear["filter"]), 0)
     parts = {"extra_fuel": extra_fuel, "lost_power": lost_power, "wear": wear}
     columns = {f"{kind}_{cause}": values for kind, part in parts.items() for cause, values in part.items()}
-    return pd.DataFrame(columns | {"fuel": fuel}, index=periods.index)
+    return pd.DataFrame(columns | {"fuel": fuel + unexplained}, index=periods.index)
+
+
+def _metered_fuel(unit: Unit, periods: pd.DataFrame, healthy: pd.DataFrame) -> np.ndarray:
+    """The fuel's heat by the trends of the meters, which also see faults that no estimated index stands for."""
+    if "Mf_normalized_trend" not in periods:
+        return np.full(len(periods), np.nan)
+    power_ratio = periods.get("P_normalized_trend", periods.get("Pe_normalized_trend", 1.0))
+    (expected,) = _solve(unit, [healthy], (periods["P"] / power_ratio).rename("P"), "Mf")
+    return expected * unit.fuel.lhv * periods["Mf_normalized_trend"].to_numpy()
 
 
 def _beyond_doubt(periods: pd.DataFrame, cause: str) -> np.ndarray:
@@ -103,7 +118,7 @@ def _solve(unit: Unit, states: list[pd.DataFrame], load: pd.Series, wanted: str)
     return direct(unit, points, given)[wanted].to_numpy().reshape(len(states), -1)
 
 
-def _unexplained(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
+def _without_model(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     """Without a cycle model only a fuel meter can show a loss, and nothing shows its cause."""
     if not {"Mf", "Mf_normalized_trend"} <= set(periods):
         return pd.DataFrame(index=periods.index)

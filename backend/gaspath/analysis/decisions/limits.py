@@ -70,10 +70,10 @@ def _forecast(ledger: pd.DataFrame, rows: pd.Series, name: str, limit: float, wo
     falling = name == "T6_margin" or limit < healthy_level(name)
     # Wear goes by running time, which passes more slowly than the calendar.
     found = forecast(running_age(ledger)[rows].to_numpy() / utilization(ledger), values, limit, falling)
-    now = ledger.loc[rows, "time"].max()
+    now = ledger.loc[rows, "time"].max().floor("s")
 
     def date(ahead: float) -> datetime | None:
-        return (now + pd.Timedelta(seconds=round(ahead))).floor("s") if ahead <= _FURTHEST else None
+        return now + pd.Timedelta(seconds=round(ahead)) if ahead <= _FURTHEST else None
 
     shown = min(found.horizon / 3, _FURTHEST) if np.isinf(found.remaining) else 1.5 * found.remaining
     fan = found.fan[:, found.fan[0] <= min(max(shown, found.horizon / 12), _FURTHEST)]
@@ -86,7 +86,7 @@ def _forecast(ledger: pd.DataFrame, rows: pd.Series, name: str, limit: float, wo
         date=date(found.remaining),
         earliest=date(found.low),
         latest=date(found.high),
-        fan=Fan(time=[date(ahead) for ahead in fan[0]], low=low, value=value, high=high),
+        fan=Fan(time=[now + pd.Timedelta(seconds=round(ahead)) for ahead in fan[0]], low=low, value=value, high=high),
     )
     return result.model_copy(update={"sentence": sentence(_told(result, words))})
 

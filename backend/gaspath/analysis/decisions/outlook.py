@@ -12,7 +12,7 @@ from gaspath.analysis.decisions.advice import Advice, Findings, advise
 from gaspath.analysis.decisions.limits import LimitForecast, forecasts
 from gaspath.analysis.decisions.money import accounts, daily_loss
 from gaspath.analysis.decisions.plans import Plan, plan
-from gaspath.analysis.decisions.policy import Prices
+from gaspath.analysis.decisions.policy import DEFAULT_LIMITS, Prices
 from gaspath.analysis.decisions.wording import Wording
 
 # Older history says little about the present, and leaving it out bounds the work.
@@ -55,5 +55,7 @@ def outlook(books: Books, diagnosis: Mapping[str, Any] | None = None) -> Outlook
         per_day=daily_loss(ledger, account, events),
         plans=plans,
         forecasts=ahead,
-        advice=advise(Findings(ledger, events, plans, ahead, diagnosis or {}, books.words)),
+        advice=advise(
+            Findings(ledger, events, plans, ahead, DEFAULT_LIMITS | books.limits, diagnosis or {}, books.words)
+        ),
     )

@@ -36,13 +36,21 @@ class Prices(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    fuel_price: Amount | None = Field(None, description="Per GJ of lower heating value.")
-    power_value: Amount | None = Field(None, description="What one more MWh would earn, after paying for its fuel.")
-    gas_value: Amount | None = Field(None, description="What moving one more tonne of gas would earn, after fuel.")
-    co2_price: Amount | None = Field(None, description="Per tonne emitted.")
-    co2_factor: Amount | None = Field(None, description="kg per GJ of fuel. Default: natural gas 56.1, liquid 74.1.")
-    wash_cost: Amount | None = Field(None, description="One wash, with the output lost while the unit stands.")
-    filter_cost: Amount | None = Field(None, description="One change of filters, with the output lost meanwhile.")
+    fuel_price: Amount | None = Field(default=None, description="Per GJ of lower heating value.")
+    power_value: Amount | None = Field(
+        default=None, description="What one more MWh would earn, after paying for its fuel."
+    )
+    gas_value: Amount | None = Field(
+        default=None, description="What moving one more tonne of gas would earn, after fuel."
+    )
+    co2_price: Amount | None = Field(default=None, description="Per tonne emitted.")
+    co2_factor: Amount | None = Field(
+        default=None, description="kg per GJ of fuel: by default that of gas or of gas oil."
+    )
+    wash_cost: Amount | None = Field(default=None, description="One wash, with the output lost while the unit stands.")
+    filter_cost: Amount | None = Field(
+        default=None, description="One change of filters, with the output lost meanwhile."
+    )
 
     @property
     def known(self) -> bool:
