@@ -9,22 +9,21 @@ from gaspath.cycle.kernel.gas import DRY_AIR
 from gaspath.cycle.kernel.maps import compressor_at
 from gaspath.cycle.unit import Unit
 
+_SPEEDS = (0.7, 0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1)
 _STANDARD_FLOW = 101325 / math.sqrt(DRY_AIR.gas_constant * 288.15)
 
 
-def compressor_lines(
-    unit: Unit, speeds: tuple[float, ...] = (0.7, 0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1)
-) -> pd.DataFrame:
-    """Points along lines of corrected `speed` (over design), from choke to surge, with the vanes as at design.
+def compressor_lines(unit: Unit, speeds: tuple[float, ...] = _SPEEDS, closure: float = 0.0) -> pd.DataFrame:
+    """Points along lines of corrected `speed` (over design), from choke to surge, with the guide vanes closed so far.
 
     Columns: `speed`, `flow` (kg/s at 15 degC and 101.325 kPa), `pressure_ratio`, `efficiency`, and `surge`, which
     marks the last point of each line: together they are the surge line.
     """
     compressor, rows = unit.engine[0].compressor, []
     for speed in speeds:
-        surge = compressor_at(compressor, math.log(speed), 0.0, 0.0).surge_throttle
+        surge = compressor_at(compressor, math.log(speed), 0.0, closure).surge_throttle
         for throttle in np.linspace(-0.5, surge, 16):
-            point = compressor_at(compressor, math.log(speed), throttle, 0.0)
+            point = compressor_at(compressor, math.log(speed), throttle, closure)
             flow = point.corrected_flow * _STANDARD_FLOW
             rows.append((speed, flow, point.pressure_ratio, point.efficiency, throttle == surge))
     return pd.DataFrame(rows, columns=["speed", "flow", "pressure_ratio", "efficiency", "surge"])

@@ -27,7 +27,7 @@ def direct(unit: Unit, points: pd.DataFrame, given: str = "P") -> pd.DataFrame:
     `limit` names the first that a point passes.
     """
     columns = _checked_columns(unit, points, given)
-    names = _output_names(unit, columns)
+    names = output_names(unit, columns)
     values = np.empty((len(names), len(points)))
     codes, outside = np.empty(len(points), np.int16), np.empty(len(points), bool)
 
@@ -35,7 +35,7 @@ def direct(unit: Unit, points: pd.DataFrame, given: str = "P") -> pd.DataFrame:
         batch, codes[rows] = solve_columns(unit, take(columns, rows), given)
         outside[rows] = (distance_outside(batch) > 0) & (codes[rows] == 0)
         for target, name in zip(values, names, strict=True):
-            target[rows] = _output(batch, name)
+            target[rows] = output(batch, name)
 
     in_chunks(work, len(points))
     notes = {"reason": pd.Categorical.from_codes(codes, dtype=REASON_TYPE, validate=False), "extrapolated": outside}
@@ -120,7 +120,7 @@ def _checked_columns(unit: Unit, points: pd.DataFrame, given: str) -> dict[str, 
     return columns
 
 
-def _output_names(unit: Unit, columns: Columns) -> list[str]:
+def output_names(unit: Unit, columns: Columns) -> list[str]:
     known = {*unit.design, *([unit.vanes] if unit.vane_rule else [])}
     known |= {name for name in ("IGV", "VN")[: 1 + unit.two_shaft] if name in columns}
     names = [name for name in _ORDER if name in known] + ["surge_margin"]
@@ -128,7 +128,7 @@ def _output_names(unit: Unit, columns: Columns) -> list[str]:
     return names + [name for name in unit.indices if name in columns]
 
 
-def _output(batch: Batch, name: str) -> np.ndarray:
+def output(batch: Batch, name: str) -> np.ndarray:
     if name in _FROM_POINTS or name in INDICES:
         return batch.points[name]
     if name == "surge_margin":

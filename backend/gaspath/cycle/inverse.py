@@ -18,7 +18,7 @@ from gaspath.cycle.unit import Sensors, Unit
 from gaspath.errors import InputError, unknown
 
 _CHUNK = 1024
-_QUIETEST_GROUP = 0.1
+_QUIETEST_GROUP = 0.01
 
 
 @dataclass(frozen=True)
@@ -94,11 +94,7 @@ def inverse(
             raise unknown("measurement", name, measurable(unit), "weights")
         if not 0 <= weight < np.inf:
             raise InputError(f"weights: that of {name} must be a number, zero or more.")
-    roles = assign_roles(unit, columns)
-    if not roles.measurements:
-        raise InputError(
-            f"The readings hold only the working point ({', '.join(roles.working_point)}). Add a measurement, such as p2."
-        )
+    assign_roles(unit, columns).equations()
     request = _Request(
         unit, check_indices(unit, indices or ()) or None, unit_sensors(unit) | dict(sensors or {}), weights
     )
@@ -169,11 +165,11 @@ def _by_group(request: _Request, columns: Columns, numbers: np.ndarray, adapt: b
     table, work = _prepare(request, columns, numbers.max(initial=-1) + 1, numbers)
     order = np.argsort(numbers, kind="stable")
     for groups, known in work:
-        for some in np.array_split(groups, 1 + np.isin(numbers, groups).sum() // 50_000):
+        for some in np.array_split(groups, 1 + np.isin(numbers, groups).sum() // 4000):
             rows = order[np.isin(numbers[order], some)]
             starts = np.flatnonzero(np.diff(numbers[rows], prepend=-1))
             start, noise = None, 1.0
-            for remaining in range(5 if len(rows) else 0, 0, -1):
+            for remaining in range(8 if len(rows) else 0, 0, -1):
                 case, found = request.estimate(take(known, rows), starts, start, noise)
                 start, good = (
                     found.indices * np.isfinite(found.misfit)[:, None],

@@ -58,6 +58,15 @@ class Roles:
         """The working point, as fields of the kernel's points."""
         return tuple({self.given: "setpoint", self.held: "held"}.get(name, name) for name in self.working_point)
 
+    def equations(self) -> tuple[str, ...]:
+        """The measurements, of which there must be one."""
+        if not self.measurements:
+            raise InputError(
+                f"The readings hold only the working point ({', '.join(self.working_point)}), so there is nothing to"
+                " compare with the model. Add a measurement, such as p2, T2 or Mf."
+            )
+        return self.measurements
+
 
 def assign_roles(unit: Unit, names: Iterable[str]) -> Roles:
     _ = unit.engine

@@ -60,11 +60,11 @@ def _whole_engine(sheet: Datasheet, design: Mapping[str, float], cycle: Mapping[
     )  # fmt: skip
     defaults = {"NGG": 1.0, "NPT": 1.0, "VN": 0.5, "IGV": 1.0, "recovery_effectiveness": 0.0}
     losses = {
-        "inlet_loss": (design["dp_in"] / design["pa"], 2.0),
-        "exhaust_loss": (design["dp_ex"] / design["pa"], 2.0),
-        "combustor_loss": (design["combustor_pressure_loss"], 2.0),
-        "air_loss": (design.get("air_pressure_loss", 0.0), 1.5),
-        "gas_loss": (design.get("gas_pressure_loss", 0.0), 1.5),
+        "inlet_loss": (design["dp_in"] / design["pa"], 2.0, 0.0),
+        "exhaust_loss": (design["dp_ex"] / design["pa"], 2.0, 1.0),
+        "combustor_loss": (design["combustor_pressure_loss"], 1.5, 0.5 * sheet.recuperated),
+        "air_loss": (design.get("air_pressure_loss", 0.0), 1.8, 0.5),
+        "gas_loss": (design.get("gas_pressure_loss", 0.0), 1.8, 1.0),
     }
     first, second = cycle["turbine.log_ratio"], cycle["power_turbine.log_ratio"]
     return {

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from gaspath.cycle.linear import Comparison, assign_roles
-from gaspath.cycle.points import columns_of, present, take
+from gaspath.cycle.points import Columns, columns_of, present, take
 from gaspath.cycle.uncertainty import FIELD_SENSORS, unit_sensors
 from gaspath.cycle.unit import Uncertainty, Unit
 
 LONG_LOG = 100  # From so many sets on, noise is told from slow changes by successive differences.
 _FEWEST_SETS = 8
-_MOST_SETS = 3000
+_MOST_PAIRS = 1500
 _CLEAN = 0.12  # Scatter below this share of a field sensor's comes from a computation, and not from instruments.
 _QUIETEST, _NOISIEST = 0.15, 10.0
 _PRIOR_SETS = 4.0
@@ -26,17 +26,25 @@ def sensor_uncertainty(unit: Unit, readings: pd.DataFrame | None = None) -> dict
     sensors = unit_sensors(unit)
     if readings is None or not unit.has_cycle or len(readings) < 30:
         return sensors
-    columns = columns_of(unit, readings)
-    roles = assign_roles(unit, present(columns))
-    starts = np.unique(np.linspace(0, len(readings) - 2, _MOST_SETS // 2).astype(int))
-    case = Comparison(unit, take(columns, np.concatenate([starts, starts + 1])), roles, (), sensors)
+    scales = successive_scales(unit, columns_of(unit, readings), np.arange(len(readings)))
+    return sensors | {name: FIELD_SENSORS[name].times(by) for name, by in scales.items() if name not in unit.sensors}
+
+
+def thinned(count: int, most: int) -> np.ndarray:
+    """At most so many rows, evenly spread but with no fixed stride, which could keep to one hour of the day."""
+    if count <= most:
+        return np.arange(count)
+    return np.unique(((np.arange(most) + np.arange(most) * 0.618034 % 1) * count / most).astype(int))
+
+
+def successive_scales(unit: Unit, columns: Columns, rows: np.ndarray) -> dict[str, float]:
+    """`noise_scales` from the differences between successive ones of these rows, which slow changes do not enter."""
+    starts = thinned(len(rows) - 1, _MOST_PAIRS)
+    columns = take(columns, rows[np.append(starts, starts + 1)])
+    case = Comparison(unit, columns, assign_roles(unit, present(columns)), (), FIELD_SENSORS)
     case.differentiate()
     first, second = np.split(case.residual(), 2)
-    return sensors | {
-        name: FIELD_SENSORS[name].times(scale)
-        for name, scale in noise_scales(case, (second - first) / np.sqrt(2)).items()
-        if name not in unit.sensors
-    }
+    return noise_scales(case, (second - first) / np.sqrt(2))
 
 
 def noise_scales(case: Comparison, samples: np.ndarray) -> dict[str, float]:

@@ -24,6 +24,11 @@ class Term(NamedTuple):
     group: str
     slope_of: str = ""  # The `index:coordinate` whose slope this is.
 
+    @property
+    def key(self) -> tuple[str, str, int]:
+        """What tells a level or a slope from the other terms."""
+        return self.path, self.group, np.ndim(self.change)
+
 
 class Curve(NamedTuple):
     """A curve's priors. Its slope wanders as a random walk, by `bend` over one unit of its coordinate."""
@@ -55,11 +60,14 @@ class Prior:
         return {path: part(engine, path)[0].copy() for path in sorted(set(paths))}
 
 
-def make_prior(unit: Unit, batch: Batch, rows: np.ndarray, bends: bool) -> Prior:
+def make_prior(batch: Batch, rows: np.ndarray, bends: bool) -> Prior:
     """The prior about the unit as it stands, with each curve laid over the range where these rows lie."""
+    unit = batch.unit
     engine, terms = unit.engine.copy(), list(_scalars(unit, batch, rows))
     where = {"closure": unit.engine[0]["IGV"] - batch["IGV"]}
     for curve in _curves(unit):
+        if batch.held and curve.path == "compressor.flow_by_vanes":
+            continue  # An unlogged position has no scale but the flow that it gives.
         x = (where[curve.coordinate] if curve.coordinate in where else batch[curve.coordinate])[rows]
         if curve.coordinate != "closure" or np.abs(x).max() > 0.01:
             _spread(part(engine, curve.path), float(x.min()), float(x.max()))
@@ -79,23 +87,23 @@ def _scalars(unit: Unit, batch: Batch, rows: np.ndarray) -> Iterator[Term]:
         "mechanical_efficiency": 0.0005 + abs(1 - unit.parameters["mechanical_efficiency"]) / 2,
         "friction": engine["P"] * (0.002 + abs(1 - unit.parameters["mechanical_efficiency"])),
     }
-    slopes = {"combustor_droop": 0.001, "combustor_loss.exponent": 1.2, "compressor.throttle_droop": 0.3}
+    slopes = {"combustor_droop": 0.001, "combustor_loss.exponent": 0.5, "compressor.throttle_droop": 0.3}
     for turbine in _turbines(unit):
         levels |= {f"{turbine}.flow_change.level": 0.02, f"{turbine}.efficiency_change.level": 0.015}
-        slopes |= {f"{turbine}.flow_change.speed_expansion": 0.15, f"{turbine}.efficiency_change.speed_expansion": 0.4}
     if unit.recuperated:
         levels |= {"effectiveness": 0.012, "air_loss.design": 0.002, "gas_loss.design": 0.002}
-        slopes |= {"effectiveness_exponent": 0.4, "air_loss.exponent": 1.2, "gas_loss.exponent": 1.2}
+        slopes |= {"effectiveness_exponent": 0.4, "air_loss.exponent": 0.25, "gas_loss.exponent": 0.25}
+        slopes |= {"air_loss.warming": 0.25, "gas_loss.warming": 0.25, "combustor_loss.warming": 0.25}
     if unit.datasheet.heat_recovery:
         levels["recovery_effectiveness"], slopes["recovery_exponent"] = 0.03, 0.5
     if engine["generator_efficiency"] < 1 or engine["auxiliary_power"] > 0:
         levels |= {"generator_efficiency": 0.01, "auxiliary_power": 0.01 * engine["P"]}
     if unit.two_shaft and np.abs(batch["VN"][rows] - engine["VN"]).max() > 0.01:
         nozzles = {"nozzle": 0.3, "nozzle2": 0.2, "nozzle3": 0.2, "nozzle_speed": 0.1, "nozzle_expansion": 0.1}
-        slopes |= {f"power_turbine.flow_change.{name}": sd for name, sd in nozzles.items()}
+        slopes |= {f"power_turbine.flow_change.{name}": sd for name, sd in nozzles.items() if not batch.held}
         slopes |= {f"power_turbine.efficiency_change.{name}": min(sd, 0.15) for name, sd in nozzles.items()}
     yield from (Term(path, sd, LEVELS) for path, sd in levels.items())
-    yield from (Term(path, sd, SLOPES) for path, sd in slopes.items())
+    yield from (Term(path, sd, LEVELS if "loss" in path else SLOPES) for path, sd in slopes.items())
 
 
 def _turbines(unit: Unit) -> tuple[str, ...]:
@@ -107,13 +115,16 @@ def _curves(unit: Unit) -> Iterator[Curve]:
     yield Curve("compressor.efficiency_by_speed", "log_speed", 0, 0.2, 1.0, 18)
     yield Curve("compressor.slope_by_speed", "log_speed", 0.5, 3.0, 10.0, 6, "compressor_flow:throttle")
     yield Curve("compressor.tilt_by_speed", "log_speed", 0.1, 0.7, 3.0, 6, "compressor_efficiency:throttle")
+    yield Curve("compressor.flow_by_throttle", "throttle", 0, 0, 0.15, 6)
+    yield Curve("compressor.efficiency_by_throttle", "throttle", 0, 0, 0.3, 8)
     yield Curve("compressor.flow_by_vanes", "closure", 0, 0.3, 0.3, 6)
-    yield Curve("compressor.efficiency_by_vanes", "closure", 0, 0.1, 0.3, 8)
+    yield Curve("compressor.efficiency_by_vanes", "closure", 0, 0.3, 0.6, 8)
     for turbine in _turbines(unit):
         for name, slope, bend in (("flow", 0.06, 0.15), ("efficiency", 0.1, 0.3)):
             for along in ("speed", "expansion"):
                 path, coordinate = f"{turbine}.{name}_change.by_{along}", f"{turbine}_{along}"
                 yield Curve(path, coordinate, 0, slope, bend, 8, f"{turbine}_{name}:{coordinate}")
+                yield Curve(path.replace(".by_", ".tilt_by_"), coordinate, 0, 3 * slope, 3 * bend, 4)
 
 
 def _spread(curve: np.ndarray, low: float, high: float) -> None:
@@ -134,7 +145,8 @@ def _curve_terms(curve: Curve, record: Mapping[str, Any], bends: bool) -> Iterat
     path, low, density = f"{curve.path}.knots", record["low"], record["density"]
     if curve.level:
         yield Term(path, curve.level, SLOPES, curve.slope_of)
-    yield Term(path, curve.slope * knot_places(low, density), SLOPES, "" if curve.level else curve.slope_of)
+    if curve.slope:
+        yield Term(path, curve.slope * knot_places(low, density), SLOPES, "" if curve.level else curve.slope_of)
     if bends:
         stiffness, shapes = np.linalg.svd(np.diff(np.eye(KNOTS), 2, axis=0), full_matrices=False)[1:]
         at_design = basis(np.clip([0.0], low, low + (KNOTS - 3) / density), low, density)[0]

@@ -66,7 +66,7 @@ def sensor_study(unit: Unit, measured: Iterable[str]) -> SensorStudy:
     indices.loc[~indices["chosen"], ["noise", "leakage"]] = np.nan
     added = []
     for sensor in (name for name in _ADDABLE if name in measurable(unit) and name not in names):
-        then, error_then = _best(unit, _signatures(unit, names | {sensor}))
+        then, error_then = _best(unit, _signatures(unit, names | {sensor}, sensor))
         added.append((sensor, error_then, 1 - error_then / error, "+".join(then)))
     additions = pd.DataFrame(sorted(added, key=lambda row: row[1]), columns=["sensor", "error", "gain", "indices"])
     return SensorStudy(
@@ -80,8 +80,11 @@ def _read(unit: Unit, measured: Iterable[str]) -> frozenset[str]:
     return frozenset(measured) & relevant | {"T1", "pa"}
 
 
-def _signatures(unit: Unit, names: frozenset[str]) -> np.ndarray:
-    """The effect of each basic index on the measurements, in units of their noise: [measurement, index]."""
+def _signatures(unit: Unit, names: frozenset[str], added: str = "") -> np.ndarray:
+    """The effect of each basic index on the measurements, in units of their noise: [measurement, index].
+
+    The model would be tuned again on an `added` sensor, so its present error there does not count.
+    """
     roles = assign_roles(unit, names)
     if not roles.measurements:
         return np.zeros((0, len(unit.basic_indices)))
@@ -92,7 +95,8 @@ def _signatures(unit: Unit, names: frozenset[str]) -> np.ndarray:
     case.differentiate()
     if case.codes[0]:
         return np.zeros((0, len(unit.basic_indices)))
-    scatter = case.scatter[0] / (1 + 2 * case.distance[0]) ** 2 if unit.tuned else 0
+    counted = np.array([name != added for name in roles.measurements]) & unit.tuned & (added != roles.given)
+    scatter = case.scatter[0] / (1 + 2 * case.distance[0]) ** 2 * np.outer(counted, counted)
     return np.linalg.solve(np.linalg.cholesky(case.noise[0] + scatter), case.by_index[0].T)
 
 

@@ -92,7 +92,7 @@ def _tuned(table: Any) -> Tuned:
 def _rule(table: Any) -> VaneRule:
     loads = _numbers(table["loads"])
     return VaneRule(
-        quantity={"T6": "T6", "T7": "T7"}[table["quantity"]],
+        quantity="T6",
         full_power=_numbers(table["full_power"]),
         loads=loads,
         temperatures=_numbers(table["temperatures"]).reshape(-1, len(loads)),

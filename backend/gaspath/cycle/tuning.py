@@ -7,23 +7,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from gaspath.cycle import tuning_errors
 from gaspath.cycle.coverage import covered_range
-from gaspath.cycle.fitting import Fit, Targets
+from gaspath.cycle.fitting import Anchor, Fit, Targets
 from gaspath.cycle.linear import Comparison, Roles, assign_roles
-from gaspath.cycle.noise import LONG_LOG, noise_scales
+from gaspath.cycle.noise import LONG_LOG, noise_scales, successive_scales, thinned
 from gaspath.cycle.points import Columns, columns_of, make_points, measurable, present, take
 from gaspath.cycle.priors import LEVELS, make_prior
 from gaspath.cycle.reasons import REASON_TEXTS, screen
 from gaspath.cycle.solver import Batch
-from gaspath.cycle.uncertainty import FIELD_SENSORS, unit_sensors
+from gaspath.cycle.uncertainty import FIELD_SENSORS
 from gaspath.cycle.unit import Tuned, Unit
-from gaspath.cycle.vane_learning import rule_error, with_vane_rule
+from gaspath.cycle.vane_learning import final_rule, with_vane_rule
 from gaspath.errors import InputError
 from gaspath.quantities import CATALOGUE
 
 MOST_SETS = 1200  # A longer log is thinned evenly to this many.
-_FOLDS = 8
-_KEPT = 0.3  # The least weight of a set that counts as fitted.
+_TYPE_TRUST = 0.3  # The share of the usual freedom that the shapes of a tuned type keep.
 
 
 @dataclass(frozen=True)
@@ -41,29 +41,30 @@ class Tuning:
 
 def tune(unit: Unit, readings: pd.DataFrame, progress: Callable[[float], None] = lambda _: None) -> Tuning:
     """Fit the unit to readings that are taken as healthy. A tuned unit is the type, and keeps what they do not show."""
-    columns = _plausible(unit, columns_of(unit, readings))
-    rows = _running(unit, columns, len(readings))
-    unit = with_vane_rule(unit, take(columns, rows[_thinned(len(rows), 20_000)]))
-    sample = rows[_thinned(len(rows), MOST_SETS)]
-    columns, timed = take(columns, sample), "time" in readings.columns
-    roles = _roles(unit, columns)
-    case = Comparison(unit, columns, roles, (), FIELD_SENSORS | dict(unit.sensors))
-    if (case.codes != 0).mean() > 0.7:
-        why = REASON_TEXTS[np.bincount(case.codes[case.codes != 0]).argmax()]
-        raise InputError(f"Most of the readings do not fit this unit's design point: {why}. Check the units of both.")
+    log = _plausible(unit, columns_of(unit, readings))
+    rows = _running(unit, log, len(readings))
+    unit = with_vane_rule(unit, take(log, rows[thinned(len(rows), 20_000)]))
+    sample = rows[thinned(len(rows), MOST_SETS)]
+    case = _compare(unit, take(log, sample))
     progress(0.1)
     fit = _fit(unit, case, progress)
-    kept = fit.weights > _KEPT
-    held_out = fit.held_out(_folds(len(sample)))
-    held_out[~kept] = np.nan
+    folds = _folds(len(sample))
+    held_out = np.where(fit.kept[:, None], fit.held_out(folds), np.nan)[:, : len(case.roles.measurements)]
     progress(0.9)
-    errors = _errors(roles, np.where(kept[:, None], fit.residual, np.nan), held_out)
-    if roles.held and roles.held in columns:
-        errors = pd.concat([errors, rule_error(unit, take(columns, kept), _folds(kept.sum()))], ignore_index=True)
-    tuned = _conclude(unit, case, fit, held_out, errors)
-    tuned = _with_noise(tuned, fit, held_out, take(columns_of(unit, readings), rows), sample_timed=timed)
-    _warn(errors, len(sample), int((~kept).sum()))
-    return Tuning(tuned, errors, sample[~kept])
+    errors, rule = tuning_errors.table(case.roles.measurements, fit, held_out), unit.vane_rule
+    if case.roles.held:
+        rule, rule_errors = final_rule(fit, folds)
+        errors = pd.concat([errors[~errors["quantity"].isin(rule_errors.get("quantity", []))], rule_errors])
+    model = replace(_model(case, fit, errors), vane_rule=rule)
+    noise = {}
+    if "time" in readings.columns:  # Without times they are a maker's curves, and all their scatter is the model's.
+        tuned = replace(unit, model=model, trial_rule=None)
+        noise = successive_scales(tuned, log, rows) if len(rows) >= LONG_LOG else noise_scales(case, held_out)
+    model = replace(model, noise=noise or model.noise)
+    covariance = tuning_errors.model_covariance(case, model, held_out, noisy=bool(noise))
+    _warn(errors, fit.kept)
+    tuned = replace(unit, model=replace(model, covariance=covariance), trial_rule=None)
+    return Tuning(tuned, errors.reset_index(drop=True), sample[~fit.kept])
 
 
 def _plausible(unit: Unit, columns: Columns) -> dict[str, np.ndarray]:
@@ -79,8 +80,7 @@ def _roles(unit: Unit, columns: Columns) -> Roles:
     """A reference that most sets lack gives way to another."""
     counts = {name: np.isfinite(values).sum() for name, values in columns.items()}
     sparse = counts.get(unit.reference, 0) < max(counts.values(), default=0) / 3
-    names = [name for name in present(columns) if not (sparse and name == unit.reference)]
-    return assign_roles(unit, names)
+    return assign_roles(unit, [name for name in present(columns) if not (sparse and name == unit.reference)])
 
 
 def _running(unit: Unit, columns: Columns, count: int) -> np.ndarray:
@@ -88,12 +88,7 @@ def _running(unit: Unit, columns: Columns, count: int) -> np.ndarray:
     if count == 0:
         raise InputError("There are no readings to tune on.")
     roles = _roles(unit, columns)
-    if not roles.measurements:
-        raise InputError(
-            f"The readings hold only the working point ({', '.join(roles.working_point)}), so there is nothing to fit."
-            " Add a measurement, such as p2, T6 or Mf."
-        )
-    good = np.isfinite([columns[name] for name in roles.measurements]).any(axis=0)
+    good = np.isfinite([columns[name] for name in roles.equations()]).any(axis=0)
     if power := next((name for name in ("P", "Pe") if name in columns), None):
         good &= ~(columns[power] < 0.05 * unit.design["P"])
     for start in range(0, count, 50_000):
@@ -104,105 +99,84 @@ def _running(unit: Unit, columns: Columns, count: int) -> np.ndarray:
     return np.flatnonzero(good)
 
 
-def _thinned(count: int, most: int) -> np.ndarray:
-    """Evenly spread, but with no fixed stride, which could keep to one hour of the day."""
-    if count <= most:
-        return np.arange(count)
-    return np.unique(((np.arange(most) + np.arange(most) * 0.618034 % 1) * count / most).astype(int))
+def _compare(unit: Unit, columns: Columns) -> Comparison:
+    roles = _roles(unit, columns)
+    roles.equations()
+    case = Comparison(unit, columns, roles, (), FIELD_SENSORS | dict(unit.sensors))
+    advice = "Check the design point, and the units of the readings."
+    if (case.codes != 0).mean() > 0.7:
+        why = REASON_TEXTS[np.bincount(case.codes[case.codes != 0]).argmax()]
+        raise InputError(f"Most of the readings do not fit this unit: {why}. {advice}")
+    for name, residual in zip(roles.measurements, case.residual().T, strict=True):
+        seen = residual[np.isfinite(residual)]
+        if len(seen) and not name.startswith("dp_") and abs(np.median(seen)) > 0.5:
+            raise InputError(f"{name} reads {np.exp(np.median(seen)):.2g} times what this unit would give. {advice}")
+    case.differentiate()
+    return case
 
 
 def _folds(count: int) -> np.ndarray:
     """A long log is left out in stretches, since neighbouring sets share their errors."""
-    return np.arange(count) // max(count // (5 * _FOLDS), 1) % _FOLDS if count >= LONG_LOG else np.arange(count) % 12
+    return np.arange(count) // (count // 40) % 8 if count >= LONG_LOG else np.arange(count) % 20
 
 
 def _fit(unit: Unit, case: Comparison, progress: Callable[[float], None]) -> Fit:
     """Levels and slopes alone show the wrong entries, and where on the maps the good ones lie. Then the curves bend."""
-    case.differentiate()
     solved = (case.codes == 0) & np.isfinite(case.noise).all(axis=(1, 2))
-    targets = Targets(case.roles.measurements, case.measured, np.median(case.noise[solved], axis=0))
-    targets = _with_open_vanes(unit, case, targets)
-    sizes = {"": 0.3 if unit.tuned else 1.0, LEVELS: 1.0}
-    rough = Fit(case.batch, targets, make_prior(unit, case.batch, solved, bends=False), sizes)
+    ordinary = case.noise[solved][np.argsort(np.trace(case.noise[solved], axis1=1, axis2=2))[solved.sum() // 2]]
+    targets = _with_open_vanes(
+        case, Targets(case.roles.measurements, case.measured, ordinary, _anchor(unit, case.roles))
+    )
+    sizes = {"": _TYPE_TRUST if unit.tuned else 1.0, LEVELS: 1.0}
+    rough = Fit(case.batch, targets, make_prior(case.batch, solved, bends=False), sizes)
     rough.run(6)
     progress(0.3)
-    prior = make_prior(unit, case.batch, (rough.weights > 0.01) & np.isfinite(case.batch["P"]), bends=True)
+    prior = make_prior(case.batch, (rough.weights > 0.01) & np.isfinite(case.batch["P"]), bends=True)
     fit = Fit(case.batch, targets, prior, sizes)
-    found = {(term.path, term.slope_of, term.group): [] for term in rough.prior.terms}  # type: ignore[var-annotated]
-    for term, amount in zip(rough.prior.terms, rough.amounts, strict=True):
-        found[term.path, term.slope_of, term.group].append(amount)
-    fit.amounts = np.array([(found.get((t.path, t.slope_of, t.group)) or [0.0]).pop(0) for t in prior.terms])
-    fit.weights, fit.noise, fit.residual = rough.weights, rough.noise, fit.residual_at(fit.amounts)
+    fit.continue_from(rough)
     fit.run(12)
     return fit
 
 
-def _with_open_vanes(unit: Unit, case: Comparison, targets: Targets) -> Targets:
+def _anchor(unit: Unit, roles: Roles) -> Anchor:
+    """One unit of a tuned type may differ from the datasheet, so nothing anchors it."""
+    stated = {name: unit.stated[name] for name in measurable(unit) if name in unit.stated and name != roles.given}
+    point = make_points(unit, {name: np.array([unit.design[name]]) for name in ("T1", roles.given)}, roles.given, None)
+    read = [*roles.measurements, *roles.working_point]
+    return Anchor(Batch(unit, point, roles.given), read, {} if unit.tuned else stated)
+
+
+def _with_open_vanes(case: Comparison, targets: Targets) -> Targets:
     """Unlogged vanes hide the compressor's flow, except at full load, where they stand at their design position."""
-    rule, roles = unit.vane_rule, case.roles
-    if not (rule and roles.held and roles.held in roles.working_point and len(rule.loads) > 2):
+    unit, batch = case.unit, case.batch
+    if unit.trial_rule is None:
         return targets
-    full = np.abs(rule.load(case.batch["P"], case.batch.points["T1"], case.batch.points["pa"]) - 1) < 0.015
-    position = np.where(full, unit.engine[0][unit.vanes], np.nan)
+    full = np.abs(unit.trial_rule.load(batch["P"], batch.points["T1"], batch.points["pa"]) - 1) < 0.015
+    values = np.column_stack([targets.values, np.where(full, unit.engine[0][unit.vanes], np.nan)])
     ordinary = np.pad(targets.ordinary, (0, 1))
-    ordinary[-1, -1] = 0.02**2
-    return Targets((*targets.names, unit.vanes), np.column_stack([targets.values, position]), ordinary)
+    ordinary[-1, -1] = 0.01**2
+    return Targets((*targets.names, unit.vanes), values, ordinary, targets.anchor, assumed=1)
 
 
-def _errors(roles: Roles, fitted: np.ndarray, held_out: np.ndarray) -> pd.DataFrame:
-    rows = []
-    for name, inside, outside in zip(roles.measurements, fitted.T, held_out.T, strict=False):
-        inside, outside = inside[np.isfinite(inside)], outside[np.isfinite(outside)]
-        if len(outside):
-            rows.append(
-                (name, len(inside), np.sqrt(np.mean(inside**2)), np.sqrt(np.mean(outside**2)), np.abs(outside).max())
-            )
-    return pd.DataFrame(rows, columns=["quantity", "sets", "fitted_rms", "held_out_rms", "held_out_worst"])
-
-
-def _conclude(unit: Unit, case: Comparison, fit: Fit, held_out: np.ndarray, errors: pd.DataFrame) -> Unit:
-    """The tuned unit. So far its error is only that of its parameters."""
-    batch, kept, old = fit.batch, fit.weights > _KEPT, unit.model
-    names = measurable(unit)
-    slopes = fit.slopes(names)[kept][_thinned(kept.sum(), 200)]
-    covariance = np.mean(slopes @ fit.covariance @ slopes.transpose(0, 2, 1), axis=0)
-    exact = [name in case.roles.working_point for name in names]
-    covariance[exact, :] = covariance[:, exact] = 0
-    covered = covered_range(batch, kept)
-    rule = unit.vane_rule
-    if rule and case.roles.held:
-        rule = replace(rule, travel=(min(covered[unit.vanes][0] - unit.engine[0][unit.vanes] - 0.05, -0.1), 0.02))
-    if old:
-        covered = {n: (min(low, old.covered[n][0]), max(high, old.covered[n][1])) for n, (low, high) in covered.items()}
-    model = Tuned(
+def _model(case: Comparison, fit: Fit, errors: pd.DataFrame) -> Tuned:
+    """What the fit found. So far its error is only that of its parameters."""
+    unit, old, covered = case.unit, case.unit.model, covered_range(fit.batch, fit.kept)
+    for name, (low, high) in old.covered.items() if old else ():
+        covered[name] = min(low, covered[name][0]), max(high, covered[name][1])
+    return Tuned(
         design=unit.parameters,
-        corrections=dict(old.corrections if old else {}) | fit.prior.corrections(batch.engine),
-        sets=int(kept.sum()),
+        corrections=dict(old.corrections if old else {}) | fit.prior.corrections(fit.batch.engine),
+        sets=int(fit.kept.sum()),
         stage=old.stage + 1 if old else 1,
         covered=covered,
         errors=dict(zip(errors["quantity"], errors["held_out_rms"], strict=True)),
-        quantities=names,
-        covariance=covariance,
-        slope_sd=_slope_sd(unit, fit),
+        quantities=measurable(unit),
+        covariance=tuning_errors.parameter_covariance(case, fit),
+        slope_sd=tuning_errors.slope_sd(fit),
         noise=old.noise if old else {},
-        clean_filter=_clean_filter(batch, kept) if "dp_in" in case.roles.working_point else old and old.clean_filter,
-        vane_rule=rule,
+        clean_filter=_clean_filter(fit.batch, fit.kept) or (old.clean_filter if old else None),
+        vane_rule=None,
     )
-    return replace(unit, model=model)
-
-
-def _slope_sd(unit: Unit, fit: Fit) -> dict[str, float]:
-    found = {}
-    for term, variance in zip(fit.prior.terms, np.diag(fit.covariance), strict=True):
-        if term.slope_of:
-            record = fit.batch.engine[0]
-            for name in term.path.split(".")[:-1]:
-                record = record[name]
-            size = term.change if np.ndim(term.change) == 0 else (term.change[1] - term.change[0]) * record["density"]
-            size *= unit.engine[0]["compressor"]["flow_slope"] if term.slope_of == "compressor_flow:throttle" else 1
-            found[term.slope_of] = float(size * np.sqrt(variance))
-    earlier = unit.model.slope_sd if unit.model else {}
-    return {name: max(sd, min(earlier.get(name, 0), sd / 0.3)) for name, sd in found.items()}
 
 
 def _clean_filter(batch: Batch, rows: np.ndarray) -> float | None:
@@ -211,48 +185,13 @@ def _clean_filter(batch: Batch, rows: np.ndarray) -> float | None:
     return float(np.nanquantile(factors, 0.1)) if np.isfinite(factors).any() else None
 
 
-def _with_noise(unit: Unit, fit: Fit, held_out: np.ndarray, columns: Columns, sample_timed: bool) -> Unit:
-    """Split the held-out error into the sensors' noise and the model's own error."""
-    assert unit.model is not None
-    roles, count = _roles(unit, columns), len(columns["T1"])
-    size, starts = len(roles.measurements), _thinned(max(count - 1, 1), MOST_SETS)
-    case = Comparison(
-        unit, take(columns, np.minimum(np.append(starts, starts + 1), count - 1)), roles, (), FIELD_SENSORS
-    )
-    case.differentiate()
-    fitted = [fit.targets.names.index(name) if name in fit.targets.names else -1 for name in roles.measurements]
-    errors = np.where(np.array(fitted) >= 0, held_out[:, fitted], np.nan)
-    first, second = np.split(case.residual(), 2)
-    samples = (second - first) / np.sqrt(2) if count >= LONG_LOG else errors
-    noise = noise_scales(case, samples) if sample_timed else {}
-    tuned = replace(unit, model=replace(unit.model, noise=noise or unit.model.noise))
-    seen = np.isfinite(errors).sum(axis=0)
-    scatter = np.nan_to_num(errors).T @ np.nan_to_num(errors) / np.sqrt(np.outer(*[np.maximum(seen, 1)] * 2))
-    places = np.ix_(*[[unit.model.quantities.index(name) for name in roles.measurements]] * 2)
-    covariance = unit.model.covariance.copy()
-    if noise:
-        case.sensors = unit_sensors(tuned)
-        case.differentiate()
-        scatter -= np.nanmedian(case.noise, axis=0)
-    if not noise or count >= LONG_LOG:
-        covariance[places] += _excess(
-            scatter - covariance[places], np.sqrt(np.diag(fit.targets.ordinary)[fitted][:size])
-        )
-    return replace(tuned, model=replace(tuned.model, covariance=covariance))  # type: ignore[type-var]
-
-
-def _excess(difference: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """The positive semidefinite part of a difference of covariances."""
-    values, vectors = np.linalg.eigh(difference / np.outer(scale, scale))
-    return (vectors * np.maximum(values, 0)) @ vectors.T * np.outer(scale, scale)
-
-
-def _warn(errors: pd.DataFrame, looked_at: int, rejected: int) -> None:
-    if rejected:
-        warnings.warn(f"{rejected} of {looked_at} sets did not fit with the others and were left out.", stacklevel=3)
+def _warn(errors: pd.DataFrame, kept: np.ndarray) -> None:
+    if not kept.all():
+        message = f"{(~kept).sum()} of {len(kept)} sets did not fit with the others and were left out."
+        warnings.warn(message, stacklevel=3)
     if len(poor := errors[errors["held_out_rms"] > 0.03]):
         warnings.warn(
-            f"The tuned model misses {', '.join(poor['quantity'])} by more than 3 %. Check the layout, the design point,"
-            " and that the readings are steady and healthy.",
+            f"The tuned model misses {', '.join(poor['quantity'])} by more than 3 %. Check the layout, the design"
+            " point, and that the readings are steady and healthy.",
             stacklevel=3,
         )

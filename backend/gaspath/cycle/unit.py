@@ -75,6 +75,7 @@ class Unit:
     control: Control
     model: Tuned | None
     document: Mapping[str, Any]  # The tables as the user wrote them.
+    trial_rule: VaneRule | None = None  # Set only while tuning learns a rule.
     cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -129,8 +130,10 @@ class Unit:
     @cached_property
     def vane_rule(self) -> VaneRule | None:
         """The rule that unlogged vanes follow: as learned, else as stated."""
-        if self.model and self.model.vane_rule:
-            return self.model.vane_rule
+        if self.control.unlogged_vanes is False:
+            return None
+        if learned := self.trial_rule or (self.model and self.model.vane_rule):
+            return learned
         held = self.control.held_temperature
         return VaneRule.constant(held, self.design["P"]) if held and self.has_cycle else None
 

@@ -12,7 +12,7 @@ _AMBIENT_TERMS = 3
 class VaneRule:
     """The held temperature as a function of load and ambient. The vanes hold it as far as their travel allows."""
 
-    quantity: str  # T6, or T7 behind a recuperator where T6 is not read.
+    quantity: str  # T6, except while a flow stands in for it during tuning.
     full_power: np.ndarray  # At sea level: the coefficients of a polynomial in the warmth of the air.
     loads: np.ndarray  # Shares of full power.
     temperatures: np.ndarray  # At those loads, a row for each power of the warmth.
@@ -37,12 +37,19 @@ class VaneRule:
         return (np.clip(inlet, *self.ambient) - 288.15) / 20
 
 
-def learn_rule(quantity: str, held: np.ndarray, power: np.ndarray, inlet: np.ndarray, pressure: np.ndarray) -> VaneRule:
+def learn_rule(
+    quantity: str,
+    held: np.ndarray,
+    power: np.ndarray,
+    inlet: np.ndarray,
+    pressure: np.ndarray,
+    full_power: np.ndarray | None = None,
+) -> VaneRule:
     """Fit the rule to healthy sets, robustly, as smooth as generalized cross-validation finds best."""
     low, high = np.quantile(inlet, [0.002, 0.998], method="nearest")
     rule = replace(VaneRule.constant(0, 1), quantity=quantity, ambient=(float(low), float(high)))
     warmth = rule._warmth(inlet)
-    rule = replace(rule, full_power=_envelope(warmth, power * 101325 / pressure))
+    rule = replace(rule, full_power=_envelope(warmth, power * 101325 / pressure) if full_power is None else full_power)
     load = rule.load(power, inlet, pressure)
     loads = np.linspace(min(np.quantile(load, 0.002), 0.9), 1.0, _LOAD_KNOTS)
     hats = np.array([np.interp(load, loads, unit) for unit in np.eye(_LOAD_KNOTS)]).T

@@ -52,7 +52,7 @@ def evaluate(engine: Record, point: Record, x: np.ndarray, out: Record, errors: 
     mapped = compressor_at(engine.compressor, log_speed, x[THROTTLE], engine.IGV - out.IGV)
     swallowed = mapped.corrected_flow * (1 + point.compressor_flow)
     log_flow = math.log(swallowed / engine.compressor.flow)
-    out.dp_in = point.pa * relative_loss(engine.inlet_loss, log_flow) if math.isnan(point.dp_in) else point.dp_in
+    out.dp_in = point.pa * relative_loss(engine.inlet_loss, log_flow, 0.0) if math.isnan(point.dp_in) else point.dp_in
     p1 = point.pa - out.dp_in
     inlet = station(air, point.T1, p1, swallowed * p1 / wave_speed)
     compressor_efficiency = mapped.efficiency * (1 + point.compressor_efficiency)
@@ -63,13 +63,16 @@ def evaluate(engine: Record, point: Record, x: np.ndarray, out: Record, errors: 
 
     # Pressure losses on the way to the turbines and behind them.
     log_core_flow = math.log(corrected_flow(core, air) / engine.combustor_flow)
+    warmth = x[FIRING] - 0.3 * math.log(mapped.pressure_ratio / (1 + engine.compressor.rise))  # About ln(T6 / T1).
     air_loss = gas_loss = 0.0
     if engine.recuperated:
-        air_loss = relative_loss(engine.air_loss, log_core_flow) * (1 + point.recuperator_pressure_loss)
-        gas_loss = relative_loss(engine.gas_loss, log_flow) * (1 + point.recuperator_pressure_loss)
+        air_loss = relative_loss(engine.air_loss, log_core_flow, warmth) * (1 + point.recuperator_pressure_loss)
+        gas_loss = relative_loss(engine.gas_loss, log_flow, warmth) * (1 + point.recuperator_pressure_loss)
     p3 = delivery.pressure * (1 - air_loss)
-    p4 = p3 * (1 - relative_loss(engine.combustor_loss, log_core_flow) * (1 + point.combustor_pressure_loss))
-    out.dp_ex = point.pa * relative_loss(engine.exhaust_loss, log_flow) if math.isnan(point.dp_ex) else point.dp_ex
+    p4 = p3 * (1 - relative_loss(engine.combustor_loss, log_core_flow, warmth) * (1 + point.combustor_pressure_loss))
+    out.dp_ex = (
+        point.pa * relative_loss(engine.exhaust_loss, log_flow, warmth) if math.isnan(point.dp_ex) else point.dp_ex
+    )
     p7 = point.pa + out.dp_ex
     p6 = p7 / (1 - gas_loss)
 

@@ -100,6 +100,8 @@ def compressor_at(compressor: Record, log_speed: float, throttle: float, closure
     efficiency += throttle * curve_at(compressor.tilt_by_speed, log_speed)
     if closure != 0:
         efficiency += curve_at(compressor.efficiency_by_vanes, closure) - VANE_DROOP * closure * closure
+    efficiency += curve_at(compressor.efficiency_by_throttle, throttle)
+    flow += curve_at(compressor.flow_by_throttle, throttle)
     steeper = curve_at(compressor.slope_by_speed, log_speed)
     if compressor.table.present:
         table_flow, table_efficiency = table_at(compressor.table, log_speed, throttle)
@@ -148,7 +150,8 @@ def _surface_at(surface: Record, log_speed: float, expansion: float, opening: fl
     nozzle = surface.nozzle + opening * (surface.nozzle2 + opening * surface.nozzle3)
     nozzle += surface.nozzle_speed * speed + surface.nozzle_expansion * load
     along = curve_at(surface.by_speed, log_speed) + curve_at(surface.by_expansion, expansion)
-    return surface.level + along + surface.speed_expansion * speed * load + opening * nozzle
+    across = load * curve_at(surface.tilt_by_speed, speed) + speed * curve_at(surface.tilt_by_expansion, load)
+    return surface.level + along + across + opening * nozzle
 
 
 @jitable
@@ -188,9 +191,9 @@ def turbine_map(
 
 
 @jitable
-def relative_loss(loss: Record, log_flow: float) -> float:
-    """A pressure loss as a share of the pressure, at this log of the flow over that at design."""
-    return loss.design * math.exp(loss.exponent * log_flow)
+def relative_loss(loss: Record, log_flow: float, warmth: float) -> float:
+    """A pressure loss as a share of the pressure, at these logs of flow and temperature over those at design."""
+    return loss.design * math.exp(loss.exponent * log_flow + loss.warming * warmth)
 
 
 @jitable

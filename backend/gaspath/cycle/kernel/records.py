@@ -40,6 +40,8 @@ COMPRESSOR = _record(
     ("efficiency_by_speed", CURVE),
     ("slope_by_speed", CURVE),
     ("tilt_by_speed", CURVE),
+    ("flow_by_throttle", CURVE),
+    ("efficiency_by_throttle", CURVE),
     ("flow_by_vanes", CURVE),
     ("efficiency_by_vanes", CURVE),
     ("line", CURVE),  # Of a user's map: the log rise along its design line, and the throttle at surge.
@@ -48,9 +50,11 @@ COMPRESSOR = _record(
 )
 
 SURFACE = _record(
-    "level speed_expansion nozzle nozzle2 nozzle3 nozzle_speed nozzle_expansion",
+    "level nozzle nozzle2 nozzle3 nozzle_speed nozzle_expansion",
     ("by_speed", CURVE),
     ("by_expansion", CURVE),
+    ("tilt_by_speed", CURVE),  # The slope along expansion,
+    ("tilt_by_expansion", CURVE),  # and that along speed.
 )
 
 TURBINE = _record(
@@ -61,8 +65,8 @@ TURBINE = _record(
     ("table", TABLE),
 )
 
-# A relative pressure loss at design, and the power of the flow with which it grows.
-LOSS = _record("design exponent")
+# A relative pressure loss at design, and the powers of the flow and of the stream's warmth with which it grows.
+LOSS = _record("design exponent warming")
 
 ENGINE = _record(
     "two_shaft recuperated",
