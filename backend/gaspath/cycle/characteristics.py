@@ -30,7 +30,7 @@ def compressor_lines(unit: Unit, speeds: tuple[float, ...] = _SPEEDS, closure: f
 
 
 def clean_inlet_loss(unit: Unit, frame: pd.DataFrame) -> np.ndarray:
-    """`dp_in` behind a clean filter at the frame's `M1`, `T1` and `pa`: as tuning saw it, else as at design, else NaN."""
+    """`dp_in` of a clean filter at the frame's `M1`, `T1` and `pa`: as tuning saw it, else as at design, else NaN."""
     design = unit.design
     factor = unit.model.clean_filter if unit.model else None
     if factor is None:

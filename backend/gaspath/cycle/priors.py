@@ -90,6 +90,7 @@ def _scalars(unit: Unit, batch: Batch, rows: np.ndarray) -> Iterator[Term]:
     slopes = {"combustor_droop": 0.001, "combustor_loss.exponent": 0.5, "compressor.throttle_droop": 0.3}
     for turbine in _turbines(unit):
         levels |= {f"{turbine}.flow_change.level": 0.02, f"{turbine}.efficiency_change.level": 0.015}
+        slopes |= {f"{turbine}.flow_change.speed_expansion": 0.25, f"{turbine}.efficiency_change.speed_expansion": 0.4}
     if unit.recuperated:
         levels |= {"effectiveness": 0.012, "air_loss.design": 0.002, "gas_loss.design": 0.002}
         slopes |= {"effectiveness_exponent": 0.4, "air_loss.exponent": 0.25, "gas_loss.exponent": 0.25}
@@ -124,7 +125,7 @@ def _curves(unit: Unit) -> Iterator[Curve]:
             for along in ("speed", "expansion"):
                 path, coordinate = f"{turbine}.{name}_change.by_{along}", f"{turbine}_{along}"
                 yield Curve(path, coordinate, 0, slope, bend, 8, f"{turbine}_{name}:{coordinate}")
-                yield Curve(path.replace(".by_", ".tilt_by_"), coordinate, 0, 3 * slope, 3 * bend, 4)
+                yield Curve(path.replace(".by_", ".tilt_by_"), coordinate, 0, 0, 3 * bend, 4)
 
 
 def _spread(curve: np.ndarray, low: float, high: float) -> None:

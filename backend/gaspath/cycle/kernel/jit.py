@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import caching
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -105,5 +106,14 @@ def _cache_in(folder: Path) -> type[caching.FunctionCache]:
 
     class Cache(caching.FunctionCache):
         _impl_class = Implementation
+
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            """numba would first import all that its compiler knows, which is most of a command's start."""
+            rtsys.initialize(context)
+            try:
+                return self._load_overload(signature, context)
+            except Exception:  # A damaged file can raise anything. Compiling again replaces it.
+                self.flush()
+                return None
 
     return Cache

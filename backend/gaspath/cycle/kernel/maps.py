@@ -151,7 +151,7 @@ def _surface_at(surface: Record, log_speed: float, expansion: float, opening: fl
     nozzle += surface.nozzle_speed * speed + surface.nozzle_expansion * load
     along = curve_at(surface.by_speed, log_speed) + curve_at(surface.by_expansion, expansion)
     across = load * curve_at(surface.tilt_by_speed, speed) + speed * curve_at(surface.tilt_by_expansion, load)
-    return surface.level + along + across + opening * nozzle
+    return surface.level + along + across + surface.speed_expansion * speed * load + opening * nozzle
 
 
 @jitable

@@ -50,7 +50,7 @@ COMPRESSOR = _record(
 )
 
 SURFACE = _record(
-    "level nozzle nozzle2 nozzle3 nozzle_speed nozzle_expansion",
+    "level speed_expansion nozzle nozzle2 nozzle3 nozzle_speed nozzle_expansion",
     ("by_speed", CURVE),
     ("by_expansion", CURVE),
     ("tilt_by_speed", CURVE),  # The slope along expansion,

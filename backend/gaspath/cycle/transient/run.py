@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gaspath.cycle.direct import _output as output
-from gaspath.cycle.direct import _output_names as output_names
+from gaspath.cycle.direct import output, output_names
 from gaspath.cycle.kernel import engine as steady
 from gaspath.cycle.kernel.records import POINT, RESULT, flat
 from gaspath.cycle.solver import Batch
