@@ -97,3 +97,8 @@ def test_when_a_sensor_drops_out_the_indices_are_chosen_again_and_nothing_is_ann
     assert estimated[200] == estimated[199] - 1
     assert announced(results) == []
     assert results["LPI_trend"].notna().all()
+
+
+def test_the_weather_is_no_change_in_a_log_without_ambient_pressure():
+    results = analyse(tuned_unit("single_shaft"), seasonal_log("single_shaft", 1095).drop(columns="pa"))
+    assert announced(results) == []

@@ -177,3 +177,11 @@ def test_an_overrule_must_accept_or_reject(unit, log):
 def test_a_wrong_setting_gets_one_message(unit, log, table, message):
     with pytest.raises(InputError, match=message):
         analyse(with_table(unit, "analysis", table), log)
+
+
+def test_a_set_that_lacks_its_nozzle_position_gets_wider_bands_and_is_not_rejected():
+    log = seasonal_log("recuperated_two_shaft", 150, noise=0.7)
+    log.loc[::10, "VN"] = np.nan
+    results = analyse(tuned_unit("recuperated_two_shaft"), log)
+    assert rows_with(results, "outlier") == []
+    assert results["T6_normalized_inner"][20] > 1.5 * results["T6_normalized_inner"][21]

@@ -14,7 +14,8 @@ from gaspath.quantities import INDICES
 
 EVENT_TOLERANCE_DAYS = 1.0  # logs often give only the date
 MOVED = 3.0  # standard errors
-DOUBT_SDS = 1.5
+DOUBT_SDS, EXTRAPOLATED_DOUBT = 1.5, 1.5
+WEATHER_DOUBT = 2.5  # where no barometer is read, a passing front looks like a step
 DROPOUT_SETS = 12
 COMPRESSOR = ("compressor_flow", "compressor_efficiency")
 
@@ -57,8 +58,7 @@ def engine_changes(line: Timeline, anchors: pd.DataFrame, names: tuple[str, ...]
     changes.breaks[:] = _dropouts(line, ratios, settings.step_window)
     line = line.broken_at(changes.breaks)
     values = np.hstack([ratios - 1, matrix(anchors, indices)])
-    # The baseline's error moves with the load, so a step no larger than that error may be a step in load.
-    doubt = np.hstack([DOUBT_SDS * matrix(anchors, names, "_normalized_sd"), matrix(anchors, indices, "_sd")])
+    doubt = _doubt(anchors, names, indices)
     smallest = settings.smallest_change / 100
     steps = find_steps(line, values, smallest, settings.change_threshold, settings.step_window, doubt)
     changes.breaks[steps.rows] = True
@@ -84,6 +84,14 @@ def filter_changes(line: Timeline, anchors: pd.DataFrame, settings: Settings) ->
         changes.name[steps.rows] = FILTER
         changes.suggestion[steps.rows[steps.size[:, 0] < 0]] = "filter_change"
     return changes
+
+
+def _doubt(anchors: pd.DataFrame, names: tuple[str, ...], indices: list[str]) -> Floats:
+    """The step in each series that the baseline's own error could make, as the load or the weather moves."""
+    doubt = np.hstack([DOUBT_SDS * matrix(anchors, names, "_normalized_sd"), matrix(anchors, indices, "_sd")])
+    doubt[anchors["extrapolated"].to_numpy(dtype=bool)] *= EXTRAPOLATED_DOUBT
+    doubt[column(anchors, "site_pa_unread") == 1] *= WEATHER_DOUBT
+    return doubt
 
 
 def _dropouts(line: Timeline, ratios: Floats, days: float) -> Flags:

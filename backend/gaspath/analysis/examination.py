@@ -57,6 +57,7 @@ def _add_health_and_losses(
     losses, to_iso = production(unit, health.state, _shaft_power(seen, health.state), found[f"{FILTER}_expected"][rows])
     kept = np.where(losses["LPI"] < 1, 1 - losses["LPI"], np.nan)
     losses |= {"P_clean": _shaft_power(sets, health.state) / kept, "Mc_clean": sets["Mc"] / kept}
+    losses["site_pa_unread"] = np.where(np.isnan(sets["pa"]), 1.0, np.nan)
     figures = health.figures | losses | {"M1": health.state["M1"]} | overall_figures(unit, sets, health.state, to_iso)
     found.put(rows, {name: values for name, values in figures.items() if not np.isnan(values).all()})
 

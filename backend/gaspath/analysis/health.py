@@ -32,7 +32,8 @@ def estimate_health(cycle: CycleBaseline, readings: Sets, settings: Settings) ->
         if reference is None or "T1" not in sets or not measured:
             continue
         weights = {name: weight for name, weight in settings.weights.items() if name in measured}
-        result = inverse(unit, sets.frame(), settings.indices, weights=weights)
+        frame, sensors = cycle.completed(sets)
+        result = inverse(unit, frame, settings.indices, sensors=sensors, weights=weights)
         found = Sets.of(result)
         indices = found.only(unit.indices)
         health.figures.put(rows, found.only([*(name + end for name in indices for end in ("", "_sd")), "misfit"]))

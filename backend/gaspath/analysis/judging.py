@@ -97,6 +97,7 @@ def _bands(baseline: Baseline, names: tuple[str, ...], found: dict[str, Floats],
             continue
         stated = found.get(f"{name}_normalized_sd", np.full(size, np.nan))
         inner = INNER_SDS * np.where(np.isnan(stated), np.nan, np.fmax(stated, scatter))
+        inner = np.hypot(inner, INNER_SDS * np.nan_to_num(found.get(f"{name}_normalized_trend_sd", 0.0)))
         below = above = inner + FILTER_SWING
         if name != FILTER:
             below, above = (offset[:, 0] for offset in outer_band(baseline, (name,), inner[:, None], variant))

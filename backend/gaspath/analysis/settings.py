@@ -67,7 +67,7 @@ class Settings(BaseModel):
         ge=1,
         le=180,
         title="Trend window, days",
-        description="How far a trend looks each way. Longer is smoother; a weekly log needs about 60.",
+        description="How far a trend looks each way. Longer is smoother; a weekly log needs about 90.",
     )
     trend_spacing: int = Field(
         default=60,

@@ -12,6 +12,7 @@ SCALES = (6, 18, 60)  # sets compared on each side of a possible step
 FEWEST_EACH_SIDE = 4
 PASSES = 2
 LASTING_SETS, LASTING_DAYS = 12, 5.0
+PLAIN_WANDER = 1.3
 DAYS_TO_DRIFT = 8.0  # ageing is expected to take this long to move a series by its smallest step
 
 # How many windows a row can reach: two for the noise, one for the wander, and two in each pass.
@@ -86,7 +87,10 @@ def _wander(line: Timeline, scores: list[Floats], days: float) -> list[Floats]:
     factors, factor = [], np.ones_like(scores[0])
     for scale, z in zip(SCALES, scores, strict=True):
         # With fewer rows than this, a true step would fill the window and hide itself.
-        factor = np.fmax(factor, SD_PER_MEDIAN_DEVIATION * nearby.median(np.abs(z), least=8 * scale))
+        measured = SD_PER_MEDIAN_DEVIATION * nearby.median(np.abs(z), least=8 * scale)
+        # Then plain wander at the last scale is taken to go on growing, at most as that of a constant error would.
+        grown = factor * np.clip(factor / PLAIN_WANDER, 1, np.sqrt(3))
+        factor = np.where(np.isnan(measured), grown, np.maximum(factor, measured))
         factors.append(factor)
     return factors
 

@@ -3,21 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-import pandas as pd
 import tomli_w
 import typer
 
 from gaspath.analysis.baselines import compare_baselines, expected_values, fit_baseline
 from gaspath.analysis.baselines.comparison import baseline_errors
 from gaspath.analysis.baselines.fitting import running_sets
+from gaspath.cli._cycle import UnitFile, in_percent, load_readings
 from gaspath.cli._io import load_unit, print_csv, save_text
 from gaspath.cycle import unit_document
-from gaspath.cycle.driven import with_driven
-from gaspath.ingest import read_sets
 
 command = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 
-UnitFile = Annotated[Path, typer.Argument(metavar="UNIT", help="A unit file. A name alone is enough.")]
 Healthy = Annotated[Path, typer.Argument(help="Readings that are taken as healthy.")]
 
 
@@ -30,12 +27,12 @@ def fit(
 ) -> None:
     """Write the unit with a baseline fitted to the readings, and print its error on them."""
     unit = load_unit(unit_file)
-    sets = read_sets(readings, timezone=unit.timezone, need_time=False)
+    sets = load_readings(unit, readings)
     fitted = fit_baseline(unit, sets, kind)
-    running = running_sets(with_driven(unit, sets))
+    running = running_sets(sets)
     errors = baseline_errors({kind: expected_values(fitted, running)}, running)
     save_text(output, tomli_w.dumps(unit_document(fitted)))
-    _print_errors(errors)
+    print_csv(in_percent(errors, "error", "bias"))
 
 
 @command.command()
@@ -46,11 +43,6 @@ def compare(
 ) -> None:
     """Fit each kind of baseline, and print their errors side by side on sets that none was fitted to."""
     unit = load_unit(unit_file)
-    sets = read_sets(readings, timezone=unit.timezone, need_time=False)
-    later = read_sets(held_out, timezone=unit.timezone, need_time=False) if held_out else None
-    _print_errors(compare_baselines(unit, sets, later))
-
-
-def _print_errors(errors: pd.DataFrame) -> None:
-    in_percent = errors.assign(error=100 * errors["error"], bias=100 * errors["bias"])
-    print_csv(in_percent.rename(columns={"error": "error [%]", "bias": "bias [%]"}))
+    sets = load_readings(unit, readings)
+    later = load_readings(unit, held_out) if held_out else None
+    print_csv(in_percent(compare_baselines(unit, sets, later), "error", "bias"))

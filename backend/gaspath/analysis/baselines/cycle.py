@@ -10,6 +10,8 @@ from gaspath.analysis.sets import Sets, solve
 from gaspath.analysis.settings import FAULTS, Settings
 from gaspath.analysis.windows import Floats, matrix
 from gaspath.cycle import (
+    Sensors,
+    Uncertainty,
     Unit,
     clean_inlet_loss,
     direct,
@@ -22,6 +24,7 @@ from gaspath.cycle.points import CONDITIONS, load_quantities, measurable
 from gaspath.quantities import READINGS
 
 FILTER_SD = 0.025  # the square law's own error, and the weather's
+WEATHER_PRESSURE = 1200.0  # Pa
 FAULT_LOADS = (1.0, 0.7)  # shares of design power at which the five faults are run
 SUDDEN_CHANGE = 0.025  # the standard deviation of an index in a sudden fault
 
@@ -64,11 +67,33 @@ class CycleBaseline:
         found = Sets(readings.size)
         for rows, sets in readings.by_readings_held(self.columns):
             if self.reference_for(sets) and "T1" in sets and measurements(self.unit, sets):
-                linear = linearize(self.unit, sets.frame(), ())
+                frame, sensors = self.completed(sets)
+                linear = linearize(self.unit, frame, (), sensors=sensors)
                 variance = np.diagonal(linear.noise + linear.model, axis1=1, axis2=2)
                 found.put(rows, dict(zip(linear.measurements, np.sqrt(variance).T, strict=True)))
         loss = np.maximum(readings[FILTER], 1.0)
         return found.but({FILTER: np.hypot(FILTER_SD, self.sensors[FILTER].at(loss) / loss)})
+
+    def completed(self, sets: Sets) -> tuple[pd.DataFrame, Sensors]:
+        """The sets with design values for the conditions that they lack, each as unsure as that condition varies."""
+        unread = {name: sd for name, sd in self._variation.items() if name not in sets}
+        assumed = {name: np.full(sets.size, self.unit.design[name]) for name in unread}
+        return sets.but(assumed).frame(), {name: Uncertainty(absolute=sd) for name, sd in unread.items()}
+
+    @cached_property
+    def _variation(self) -> dict[str, float]:
+        """The weather's, and that of the load's speed and of the nozzles as far as tuning saw them move."""
+        unit, variation = self.unit, {"pa": WEATHER_PRESSURE}
+        if unit.model:
+            covered = {name: high / low for name, (low, high) in unit.model.covered.items() if low > 0}
+            speed, coordinate = ("NPT", "corrected_load_speed") if unit.two_shaft else ("NGG", "corrected_speed")
+            span = covered.get(coordinate, 1) / np.sqrt(covered.get("T1", 1)) - 1
+            if speed in unit.stated and span > 0.02:
+                variation[speed] = unit.design[speed] * span / 2
+            low, high = unit.model.covered.get("VN", (0, 0))
+            if "VN" in unit.design and not unit.vane_rule and high - low > 0.02:
+                variation["VN"] = (high - low) / 3
+        return variation
 
     def clean_loss(self, state: Sets) -> Floats:
         """The loss of a clean filter at the state's air flow."""
