@@ -2,12 +2,13 @@ import re
 
 import pytest
 
+from support.browser import every_page
 from support.server import running_server
 
 pytestmark = pytest.mark.browser
 
 
-def test_the_first_admin_is_created_from_the_printed_link_and_told_what_to_do_next(visit, tmp_path):
+def test_the_first_admin_is_created_from_the_printed_link_and_every_empty_page_is_sound(visit, tmp_path):
     with running_server(tmp_path, accounts=False) as server:
         admin = visit(server.url, narrow=True, dark=True)
         page = admin.page
@@ -23,8 +24,14 @@ def test_the_first_admin_is_created_from_the_printed_link_and_told_what_to_do_ne
         page.get_by_label("Repeat it").fill(server.password)
         admin.press("Create admin")
         admin.sees("No units yet")
-        admin.follow("Add a unit")
-        admin.sees("Design point")
+        assert admin.sweep([*every_page(), "/trends"], "empty", axe=False) == {}
+
+        admin.open("/add-unit")
+        admin.fill({"Name": "Log only"})
+        admin.choose("Layout", "No datasheet")
+        admin.press("Add the unit")
+        admin.sees("No readings yet")
+        assert admin.sweep(every_page("log-only"), "empty", axe=False) == {}
         page.close()
 
 

@@ -64,7 +64,11 @@ def test_an_estimate_has_only_the_digits_that_its_uncertainty_allows():
 
 def test_a_computed_figure_has_about_three_digits():
     show = Display({"P": {"metric": {"symbol": "kW", "scale": 1, "offset": 0, "decimals": 0}}}, "metric", ROME)
-    assert [spaced(show.estimate("P", power)) for power in (168972, 5234.5, 3.4123)] == ["169 000 kW", "5230 kW", "3.41 kW"]
+    assert [spaced(show.estimate("P", power)) for power in (168972, 5234.5, 3.4123)] == [
+        "169 000 kW",
+        "5230 kW",
+        "3.41 kW",
+    ]
 
 
 def test_short_names_in_a_reason_are_spelled_out():

@@ -14,12 +14,14 @@ WIDE, NARROW = {"width": 1400, "height": 900}, {"width": 390, "height": 844}
 RAW = re.compile(r"\b(?:nan|NaN|null|undefined|[a-zA-Z]\w*_\w+|degC)\b|\[object |\d\.\d{6,}")
 
 
+def chromium_path():
+    return require_program(["chromium", "chromium-browser", "google-chrome"], "run `apt install chromium`")
+
+
 @pytest.fixture(scope="module")
 def chromium():
     """For one module at a time: while Playwright runs, its event loop keeps other tests from starting their own."""
-    path = require_program(
-        ["chromium", "chromium-browser", "google-chrome"], "install it, as with `apt install chromium`"
-    )
+    path = chromium_path()
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_MS)
@@ -27,6 +29,15 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path)
         yield browser
         browser.close()
+
+
+def every_page(unit=None):
+    """The address of each registered page about this unit or, without one, of each other page."""
+    from gaspath_ui import create_dashboard
+    from gaspath_ui.routing import PAGES
+
+    create_dashboard("http://127.0.0.1")
+    return [f"{path}?unit={unit}" if unit else path for path, page in PAGES.items() if page.unit == bool(unit)]
 
 
 class Visitor:
@@ -141,9 +152,22 @@ class Visitor:
     def overflows(self):
         return self.page.evaluate("document.documentElement.scrollWidth > innerWidth")
 
+    def sweep(self, addresses, name, axe=True):
+        """What is wrong with these pages, by address."""
+        found = {}
+        for address in addresses:
+            self.open(address)
+            refusals = self.page.locator("[data-page] > .gp-notice.gp-danger").all_inner_texts()
+            wrong = [*refusals, *self.raw_text(), *(self.axe_findings() if axe else ())]
+            if wrong := wrong + ["wider than the screen"] * self.overflows():
+                found[address] = wrong
+            self.screenshot(name + re.sub(r"\W+", "-", address))
+        return found
+
     def screenshot(self, name):
         """Saves a picture of the whole page if GASPATH_SCREENSHOTS names a folder."""
         if (folder := os.environ.get("GASPATH_SCREENSHOTS")) and not self.page.is_closed():
+            self.page.evaluate("scrollTo(0, 0)")
             self.page.screenshot(path=Path(folder) / f"{name}.png", full_page=True, animations="disabled")
 
 

@@ -86,7 +86,13 @@ class Panel:
     def limit(self, value: float, label: str = "", *, colour: str = RED) -> None:
         """A dashed level across the panel."""
         level = self.unit.from_clean(value)
-        text = {"text": escape(label), "textposition": "start", "xanchor": "left", "yanchor": "bottom", "font": {"size": 11}}
+        text = {
+            "text": escape(label),
+            "textposition": "start",
+            "xanchor": "left",
+            "yanchor": "bottom",
+            "font": {"size": 11},
+        }
         place = {"xref": "paper", "x0": 0, "x1": 1, "yref": self.axis, "y0": level, "y1": level}
         self.limits.append(
             {"type": "line", "line": {"color": colour, "width": 1, "dash": "dash"}, "label": text} | place
@@ -198,7 +204,9 @@ class TimeChart:
             top -= _TITLE_PX
             domain = [(top - panel.height) / plot_height, top / plot_height]
             layout[panel.axis.replace("y", "yaxis")] = _value_axis(panel, domain)
-            layout["annotations"].append(_text(f"<b>{escape(panel.title)}</b>", 0, domain[1], "left", xshift=-40, yshift=5))
+            layout["annotations"].append(
+                _text(f"<b>{escape(panel.title)}</b>", 0, domain[1], "left", xshift=-40, yshift=5)
+            )
             if not any(trace["yaxis"] == panel.axis for trace in self.traces):
                 layout["annotations"].append(_text("Nothing in this period", 0.5, sum(domain) / 2, "center"))
             top -= panel.height
@@ -241,7 +249,13 @@ def panel_height(count: int) -> int:
 
 def _value_axis(panel: Panel, domain: list[float]) -> dict[str, Any]:
     decimals = panel.unit.decimals_for(panel.largest)
-    axis = {"domain": domain, "anchor": "x", "fixedrange": True, "hoverformat": f".{decimals}f", "nticks": panel.height // 30 + 1}
+    axis = {
+        "domain": domain,
+        "anchor": "x",
+        "fixedrange": True,
+        "hoverformat": f".{decimals}f",
+        "nticks": panel.height // 30 + 1,
+    }
     if panel.span:
         low, high = panel.span
         axis["range"] = [low - (high - low) / 20, high + (high - low) / 20]

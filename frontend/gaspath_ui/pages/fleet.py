@@ -86,7 +86,9 @@ def _unit(view: View, unit: dict[str, Any]) -> html.Section:
         return html.Section(parts, className="gp-fleet-unit gp-neutral")
     loss = advice["loss_per_day"]
     cost = ui.link("Enter prices", href("/production")) if loss is None else money(loss, advice["currency"])
-    links = ui.row(ui.link_button("Why", href("/unit")), order_report.button("Report", symbol="report", slug=unit["slug"]))
+    links = ui.row(
+        ui.link_button("Why", href("/unit")), order_report.button("Report", symbol="report", slug=unit["slug"])
+    )
     what = html.Div([advice_badge(advice), html.Div(advice_detail(advice))], className="gp-fleet-advice")
     parts += [_figure("Loss per day", cost), what, links]
     return html.Section(parts, className=f"gp-fleet-unit gp-{advice_tone(advice)}")

@@ -43,7 +43,11 @@ def overview(view: View) -> Any:
 def _advice(view: View, advice: dict[str, Any] | None) -> Any:
     if not advice:
         return None
-    text = [html.H2(advice["title"]), html.Div(advice_detail(advice)), html.Ul([html.Li(e) for e in advice["evidence"]])]
+    text = [
+        html.H2(advice["title"]),
+        html.Div(advice_detail(advice)),
+        html.Ul([html.Li(e) for e in advice["evidence"]]),
+    ]
     evidence = ui.link_button("See the evidence", view.href(evidence_page(advice)))
     return ui.notice(
         text, advice_tone(advice), evidence, order_report.button("Report", symbol="report", slug=view.slug)

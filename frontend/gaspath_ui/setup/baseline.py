@@ -89,6 +89,7 @@ def _start(view: View, job: dict[str, Any]) -> None:
 @ui.job_result
 def fitted(view: View, job: Job) -> Any:
     result = job["result"]
+    view.refresh()
     done = f"Model version {result['model_version']} is fitted to {counted(result['sets'], 'set')}, and now in use."
     onward = ("See the health indices", "/health") if job["kind"] == "tune" else ("See the trends", "/trends")
     link = ui.link_button(onward[0], view.href(onward[1], **{"from": None, "to": None}), primary=True)

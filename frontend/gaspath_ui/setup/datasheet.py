@@ -73,7 +73,9 @@ def _form(view: View, document: Document, design: dict[str, Any], engine_type: s
     references = {AUTOMATIC: "As usual for the layout"} | {name: view.show.label(name) for name in _REFERENCES}
     unit = ui.fields(
         text("name", "Name"),
-        dmc.TextInput(id=save.field("type"), label="Engine type", placeholder="to compare like units", value=engine_type or ""),
+        dmc.TextInput(
+            id=save.field("type"), label="Engine type", placeholder="to compare like units", value=engine_type or ""
+        ),
         select("timezone", "Plant time zone", zones, searchable=True, limit=30, clearSearchOnFocus=True),
         select("layout", "Layout", _KINDS),
         select("reference", "The reading that sets the load", references),
