@@ -120,6 +120,7 @@ def test_a_gauge_pressure_takes_its_own_sets_ambient_or_stays_empty(read):
         ("Confidence", "100", "50"),
         ("StatusCode", "0", "0x80000000"),
         ("Status", "OK", "Bad"),
+        ("Status", "0", "-246"),
         ("Questionable", "False", "True"),
     ],
 )
@@ -172,6 +173,8 @@ def test_the_repeated_autumn_hour_is_resolved_from_row_order(read, arrangement):
 def test_each_machine_of_a_file_is_read_with_its_own_profile(read):
     by_column = f",GT1,,GT2,\ntime,Temp [degC],Load [kW],Temp [degC],Load [kW]\n{AT},1,2,3,4\n"
     assert read(by_column, tags={"GT2 Temp": "T1", "GT2 Load": "P"})[1] == f"{AT},3,4"
+    by_index = f"time,TC[1],TC[2]\n{AT},1,2\n"
+    assert read(by_index, tags={"TC[2]": {"quantity": "T6", "unit": "degC"}})[1] == f"{AT},2"
     by_row = f"Machine,time,T1 [degC]\nGT1,{AT},1\nGT2,{AT},2\n"
     assert read(by_row, only_rows={"Machine": "GT2"})[1] == f"{AT},2"
 

@@ -74,6 +74,13 @@ FORMS = {
     "T1,degC,9.5,-0.25,4\nP,kW,4265,14273.5,9\n",
     "sideways, one row of times": f"time,{FIRST[:20]},{SECOND[:20]}\nT1 [degC],9.5,-0.25\nP [kW],4265,14273.5\n",
     "sideways, dated in the title": "Date: 14.03.2025\n\nItem,07:00,19:30\nT1 (°C),9.5,-0.25\nP (kW),4265,14273.5\n",
+    "sideways, with item numbers and limits": "Log of 14.03.2025\nNo.,Item,Unit,Limit,07:00,19:30\n"
+    "1,T1,degC,45,9.5,-0.25\n2,P,kW,15000,4265,14273.5\n,Signed,,,day shift,night shift\n",
+    "rows of limits": TEXT.replace("\n", "\nLow limit,-30,0\nHigh limit,45,15000\n", 1),
+    "year, month and day": "Year,Month,Day,Hour,Minute,T1 [degC],P [kW]\n"
+    "2025,3,14,7,0,9.5,4265\n2025,3,14,19,30,-0.25,14273.5\n",
+    "names over the times": f"T1 [degC],,P [kW],\nTimestamp,Value,Timestamp,Value\n{FIRST[:20]},9.5,{FIRST[:20]},4265\n"
+    f"{SECOND[:20]},-0.25,{SECOND[:20]},14273.5\n",
     "long": "tag,time,value,unit\n"
     f"T1,{FIRST[:20]},9.5,degC\nT1,{SECOND[:20]},-0.25,degC\nP,{SECOND[:20]},14.2735,MW\nP,{FIRST[:20]},4.265,MW\n",
 }

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from gaspath.errors import InputError
 from gaspath.ingest.decoding.table import Table
@@ -59,6 +60,7 @@ def preview(
         result.questions.append(question)
     except InputError as error:
         result.problem = None if result.questions else str(error)
+    pa.default_memory_pool().release_unused()
     return result
 
 

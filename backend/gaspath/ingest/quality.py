@@ -15,6 +15,7 @@ _FLAG = re.compile(
 )
 _GOOD = re.compile(r"good|ok$|gut$|valid$|normal$|buon|bon$|bueno|true$|g$")
 _BAD = re.compile(r"bad|uncertain|doubtful|questionable|suspect|invalid|schlecht|fail|error")
+_STATUS_CODE = re.compile(r"192|-\d{3}|0x[0-9a-f]{8}|\d{10}")
 _OPC_GOOD = range(192, 220)
 _OPC_UA_UNCERTAIN = 2**30
 
@@ -27,7 +28,7 @@ def flag_of(column: Column) -> tuple[str, str] | None:
     if match[2] in ("status", "flag", "flags"):
         # Such a column may as well say whether the machine is running.
         said = [cell.casefold() for cell in column.sample]
-        if not any(_GOOD.match(cell) or _BAD.match(cell) or cell == "192" for cell in said):
+        if not any(_GOOD.match(cell) or _BAD.match(cell) or _STATUS_CODE.fullmatch(cell) for cell in said):
             return None
     return match[1], match[2]
 
@@ -78,7 +79,7 @@ def _good_codes(kind: str, kinds: set[str], codes: set[int], where: str) -> set[
     if kind in ("opcquality", "qualitydetail") or codes & set(_OPC_GOOD) or not codes:
         return set(_OPC_GOOD)
     wonderware = kinds & {"opcquality", "qualitydetail"}
-    if wonderware or kind in ("statuscode", "questionable") or max(map(abs, codes)) >= _OPC_UA_UNCERTAIN:
+    if wonderware or kind in ("status", "statuscode", "questionable") or max(map(abs, codes)) >= _OPC_UA_UNCERTAIN:
         return {0}
     if max(codes) == 100:
         return {100}

@@ -11,8 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gaspath.errors import InputError
+from gaspath.ingest.decoding.files import decode
 from gaspath.ingest.decoding.source import Source, name_of
-from gaspath.ingest.decoding.table import Column, NoRowsError, Table, decode
+from gaspath.ingest.decoding.table import Column, Table
+from gaspath.ingest.decoding.tabulating import NoRowsError
 from gaspath.ingest.decoding.times import MISSING
 from gaspath.ingest.decoding.words import Kind, key, plain
 from gaspath.ingest.decoding.zones import as_column

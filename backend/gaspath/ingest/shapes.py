@@ -2,8 +2,9 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -72,7 +73,17 @@ def find_shape(table: Table, hints: Collection[str]) -> Shape:
         for column in rest
         if column.name
     ]
-    return Shape("wide" if len(times) < 2 else "a time column per tag", tags, times, flags)
+    return Shape("wide" if len(times) < 2 else "a time column per tag", _told_apart(tags), times, flags)
+
+
+def _told_apart(tags: list[Tag]) -> list[Tag]:
+    """Brackets that hold no unit are part of the name where they tell tags apart, as in `TC[1]` and `TC[2]`."""
+    counts = Counter(tag.name for tag in tags)
+    for place, tag in enumerate(tags):
+        bracketed = split_unit(tag.aliases[0])[1] if tag.aliases else ""
+        if counts[tag.name] > 1 and bracketed and not is_unit(bracketed):
+            tags[place] = replace(tag, name=tag.aliases[0], unit="" if tag.unit == bracketed else tag.unit)
+    return tags
 
 
 def time_columns(table: Table, keys: Collection[str] = ()) -> list[TimeColumns]:
@@ -153,7 +164,8 @@ def _own_flags(table: Table, column: Column, flags: list[Column]) -> tuple[Colum
     stem = re.sub(r"(value|val|pv)$", "", key(column.name))
     own = [flag for flag in flags if named[flag] and named[flag] in (stem, key(column.name))]
     bare = [flag for flag in flags if named[flag] in ("", "data")]
-    if len({key(flag.name) for flag in bare}) == len(bare):
+    names = [key(other.name) for other in table.columns] if bare else []
+    if all(names.count(key(flag.name)) == 1 for flag in bare):
         return (*own, *bare)
     following = table.columns[table.columns.index(column) + 1 :]
     return (*own, *itertools.takewhile(lambda other: other in bare, following))
@@ -201,4 +213,4 @@ def _long(
         # Units that change within a tag are all named, so that converting it fails with a message.
         unit = " and ".join({fold(text): text for text in written}.values()) or unit or values.unit
         tags.append(Tag(name, (title,), unit, values, time, tuple(flags), places))
-    return Shape("long", [tag for tag in tags if tag.name], [time], flags, series)
+    return Shape("long", _told_apart([tag for tag in tags if tag.name]), [time], flags, series)

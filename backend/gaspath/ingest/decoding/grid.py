@@ -163,7 +163,7 @@ def _spaced_rows(data: bytes, name: str) -> Iterator[list[str]]:
         cells = gap.split(line.strip())
         if not any(cell.lstrip("+-")[:1].isdigit() for cell in cells[:2]):
             header = cells if len(cells) >= len(header) else header
-        elif len(cells) == len(header) + 1 and ":" in cells[1]:
+        elif header and len(cells) == len(header) + 1 and ":" in cells[1]:
             cells[:2] = [" ".join(cells[:2])]
         elif header and len(cells) != len(header):
             raise InputError(

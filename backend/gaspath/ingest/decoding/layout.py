@@ -112,7 +112,7 @@ def sideways_start(rows: list[Row]) -> int | None:
             continue
         below = [other for other in rows[place + 1 : place + 40] if not _is_time_row(other)]
         data = [other for other in below if Kind.NUMBER in other.kinds]
-        labelled = [other for other in data if not other.has_time and _label_column(other) is not None]
+        labelled = [other for other in data if not other.has_time and _has_label(other, row)]
         if not data or len(labelled) < 0.8 * len(data):
             continue
         if below[0].is_heading and len(below[0].filled) > 2:
@@ -125,9 +125,12 @@ def sideways_start(rows: list[Row]) -> int | None:
     return None
 
 
-def _label_column(row: Row) -> int | None:
-    first = next(j for j, cell in enumerate(row.cells) if cell)
-    return first if row.kinds[first] is Kind.TEXT else None
+def _has_label(row: Row, times: Row) -> bool:
+    return Kind.TEXT in row.kinds[: _first_time(times)]
+
+
+def _first_time(row: Row) -> int:
+    return next(j for j, kind in enumerate(row.kinds) if kind not in (Kind.EMPTY, Kind.TEXT))
 
 
 def _is_time_row(row: Row) -> bool:
@@ -141,8 +144,7 @@ def turned(rows: list[Row]) -> list[list[str]]:
     runs = [list(run) for _, run in itertools.groupby(rows, _is_time_row)]
     records: list[dict[tuple[str, ...], str]] = []
     labels: dict[tuple[str, ...], None] = {}
-    timed = [j for row in runs[0] for j, kind in enumerate(row.kinds) if kind not in (Kind.EMPTY, Kind.TEXT)]
-    start = min(timed)
+    start = min(map(_first_time, runs[0]))
     for times, data in zip(runs[::2], runs[1::2], strict=False):
         block = {_time_label(row, start): row.cells for row in times}
         for row in data:
@@ -155,7 +157,8 @@ def turned(rows: list[Row]) -> list[list[str]]:
         for j in range(start, len(rows[0].cells)):
             if not any(re.match(SUMMARY, row.cells[j]) for row in times):
                 records.append({label: cells[j] for label, cells in block.items()})
-    headings = [[label[j] for label in labels] for j in range(start)]
+    # Labels may stand beside item numbers and limits, which name nothing.
+    headings = [[label[j] * (kind_of(label[j]) is not Kind.NUMBER) for label in labels] for j in range(start)]
     return headings + [[record.get(label, "") for label in labels] for record in records]
 
 

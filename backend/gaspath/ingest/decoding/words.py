@@ -40,6 +40,7 @@ _TIME_WORD = re.compile(
 SUMMARY = (
     r"(?i)^(grand |sub-? ?|daily |day |shift |monthly )?(totals?|totale|sum|summe|gesamt|average|avg|mean|median|media"
     r"|mittel(wert)?|durchschnitt|moyenne|promedio|média|min|max|minimum|maximum|minimo|massimo|std ?dev|count"
+    r"|(low|high|lower|upper|alarm|trip)( limit)?|limits?|(normal )?range|span|design"
     r"|итого|среднее|合計|平均値?|最大値?|最小値?)([ .:(].{0,30})?$"
 )
 
