@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import sys
 import threading
 from datetime import timedelta
 from typing import Any
@@ -92,6 +93,8 @@ async def _work(url: str, runtime: Runtime, lanes: dict[Lane, int]) -> None:
 def run_worker(url: str, stop: threading.Event, concurrency: int = 2) -> None:
     """Run tasks until `stop` is set. `concurrency` is the number of long jobs at a time."""
     discover()
+    # A thread waits this long for the interpreter after each query while another computes. The default is 5 ms.
+    sys.setswitchinterval(0.001)
     logging.getLogger("procrastinate").setLevel(logging.WARNING)
     runtime = Runtime(make_engine(url, pool_size=concurrency + 3), stop)
     try:

@@ -20,7 +20,7 @@ from gaspath.store.tables.units import UnitRow
 MOST_FLAGGED = 500
 _MOST_JUDGED = 20_000
 _SETS_PER_POINT = 2.5  # up to here every set is sent: thinning would give three numbers a point
-_POINTS_PER_ROLLUP = 4  # the coarsest that a chart may be
+_POINTS_PER_ROLLUP = 5  # the coarsest that a chart may be
 _NEIGHBOURS = 5
 
 
