@@ -60,10 +60,11 @@ def test_each_stage_on_a_slice_equals_the_whole(case):
 
 
 def test_chunks_and_the_order_of_the_readings_change_nothing(monkeypatch):
-    unit, log = tuned_unit("two_shaft"), untidy_log(900, "1h")
-    whole = analyse(unit, log)
-    monkeypatch.setattr(main, "CHUNK_SETS", 250)
-    assert_same(analyse(unit, log.sample(frac=1, random_state=0)), whole)
+    unit, log = tuned_unit("two_shaft"), untidy_log(1500, "2h")
+    whole = analyse(unit, log, settings=SETTINGS)
+    monkeypatch.setattr(main, "CHUNK_ANCHORS", 400)
+    monkeypatch.setattr(main, "CHUNK_SETS", 400)
+    assert_same(analyse(unit, log.sample(frac=1, random_state=0), settings=SETTINGS), whole)
 
 
 def test_a_log_of_minutes_has_one_anchor_an_hour():

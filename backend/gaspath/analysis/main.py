@@ -17,7 +17,7 @@ from gaspath.errors import InputError
 
 __all__ = ["Reach", "Settings", "analyse", "examine", "judge", "reach", "trend", "unit_settings"]
 
-CHUNK_SETS = 20_000
+CHUNK_SETS, CHUNK_ANCHORS = 20_000, 100_000  # rows worked on at a time, to bound the memory
 
 
 def analyse(
@@ -33,7 +33,7 @@ def analyse(
     """
     settings = settings or unit_settings(unit)
     sets = examine(unit, _in_time_order(readings), settings, overrules)
-    trends = trend(unit, sets[sets["anchor"]], events, settings)
+    trends = trend(unit, sets if sets["anchor"].all() else sets[sets["anchor"]], events, settings)
     return judge(unit, sets, trends, settings)
 
 
@@ -51,7 +51,7 @@ def examine(
         first = max(start - LOOK_BACK, 0)
         chunk = readings.iloc[first : start + CHUNK_SETS].reset_index(drop=True)
         parts.append(examine_sets(unit, chunk, settings, overrules, start - first))
-    return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+    return _joined(parts)
 
 
 def trend(
@@ -59,7 +59,14 @@ def trend(
 ) -> pd.DataFrame:
     """Trends and changes at each of the anchors, which are rows of `examine`."""
     settings = settings or unit_settings(unit)
-    return with_capacity_trend(unit, anchors, draw_trends(baseline_of(unit, settings), anchors, events, settings))
+    baseline, times, margin, parts = baseline_of(unit, settings), anchors["time"], trend_reach(settings), []
+    for start in range(0, max(len(anchors), 1), CHUNK_ANCHORS):
+        stop = min(start + CHUNK_ANCHORS, len(anchors))
+        first = int(times.searchsorted(times.iloc[start] - margin)) if start else 0
+        last = int(times.searchsorted(times.iloc[stop - 1] + margin, side="right")) if stop < len(anchors) else stop
+        drawn = draw_trends(baseline, anchors.iloc[first:last], events, settings).iloc[start - first : stop - first]
+        parts.append(with_capacity_trend(unit, anchors.iloc[start:stop], drawn))
+    return _joined(parts)
 
 
 def judge(unit: Unit, sets: pd.DataFrame, trends: pd.DataFrame, settings: Settings | None = None) -> pd.DataFrame:
@@ -79,6 +86,10 @@ class Reach:
 
 def reach(settings: Settings) -> Reach:
     return Reach(LOOK_BACK, trend_reach(settings), CONTEXT_SETS)
+
+
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
 
 
 def _in_time_order(readings: pd.DataFrame) -> pd.DataFrame:
