@@ -22,13 +22,13 @@ class FormError(Exception):
 
 
 class Connection:
-    """What all users share: a pool of connections to the API, and the catalogue of quantities once it is read."""
+    """What all users share: a pool of connections to the API, and its answers that never change."""
 
     def __init__(self, api_url: str) -> None:
         self.base_url = f"{api_url.rstrip('/')}/api/v1"
         # A bare transport, unlike a client, keeps no cookies that could pass from one user to the next.
         self.transport = httpx.HTTPTransport(retries=1, limits=httpx.Limits(keepalive_expiry=2))
-        self.catalogue: Any = None
+        self.constants: dict[str, Any] = {}
 
 
 class Api:
@@ -40,6 +40,12 @@ class Api:
 
     def get(self, path: str, /, **params: Any) -> Any:
         return _decoded(self.request("GET", path, params=params))
+
+    def constant(self, path: str) -> Any:
+        """Like `get`, but asked only once: for what is the same for every user while the service runs."""
+        if path not in self._connection.constants:
+            self._connection.constants[path] = self.get(path)
+        return self._connection.constants[path]
 
     def find(self, path: str, /, **params: Any) -> Any:
         """Like `get`, but None where there is no such thing."""

@@ -166,7 +166,7 @@ def money(amount: float | None, currency: str = "") -> str:
     """An estimate of money, to three significant digits at most."""
     if amount is None or not math.isfinite(amount):
         return MISSING
-    return f"{number(float(f'{amount:.3g}'), 2 if 0 < abs(amount) < 10 else 0)}\u00a0{currency}".strip()
+    return f"{number(float(f'{amount:.3g}'), 1 if 0.05 <= abs(amount) < 10 else 0)}\u00a0{currency}".strip()
 
 
 def counted(count: int, noun: str) -> str:

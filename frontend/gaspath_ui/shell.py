@@ -123,6 +123,8 @@ def _framed(view: View, page: Page) -> html.Div:
             watched = ui.data(unit=view.slug, revision=str(view.unit["revision"]))
             marks = [unit_marks(view)]
             pickers += period_picker(view) if page.period else []
+        elif view.api.constant("/auth/state")["demo"]:
+            marks = [ui.simulated_mark()]
         body = _body(view, page)
     except (ApiError, FormError) as error:
         if isinstance(error, ApiError) and error.status == 401:

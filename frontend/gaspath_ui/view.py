@@ -11,7 +11,7 @@ import flask
 from dash import set_props
 
 from gaspath_ui import period as periods
-from gaspath_ui.client import SESSION_COOKIE, Api, ApiError, Connection
+from gaspath_ui.client import SESSION_COOKIE, Api, ApiError
 from gaspath_ui.display import Display
 
 Role = Literal["viewer", "operator", "engineer", "admin"]
@@ -27,8 +27,7 @@ class View:
         path, _, query = address.partition("?")
         self.path = path.rstrip("/") or "/"
         self.query = dict(parse_qsl(query))
-        self._connection: Connection = flask.current_app.extensions["gaspath"]
-        self.api = Api(self._connection, _credentials())
+        self.api = Api(flask.current_app.extensions["gaspath"], _credentials())
 
     @cached_property
     def user(self) -> dict[str, Any]:
@@ -77,9 +76,7 @@ class View:
 
     @cached_property
     def show(self) -> Display:
-        if self._connection.catalogue is None:
-            self._connection.catalogue = self.api.get("/quantities")["quantities"]
-        return Display(self._connection.catalogue, self.user["unit_system"], self.zone)
+        return Display(self.api.constant("/quantities")["quantities"], self.user["unit_system"], self.zone)
 
     @cached_property
     def events(self) -> dict[str, Any]:

@@ -22,7 +22,10 @@
   function go(href) {
     const before = location.pathname;
     if (href !== address()) history.pushState(null, "", href);
-    if (location.pathname !== before) scrollTo(0, 0);
+    if (location.pathname !== before) {
+      document.getElementById("page").focus({ preventScroll: true });
+      scrollTo(0, 0);
+    }
     draw();
   }
 

@@ -13,7 +13,7 @@ from gaspath_ui.view import View
 Times = Sequence[str | datetime | None]
 Values = Sequence[float | None]
 
-_TITLE_PX, _TOP_PX, _BOTTOM_PX = 38, 4, 44
+_TOP_PX, _LEGEND_PX, _FLAGS_PX, _TITLE_PX, _BOTTOM_PX = 4, 70, 12, 38, 44
 _MOST_EVENTS = 200
 _PANELS_IN_SIGHT, _TOP_AXIS_PX = 2, 24  # a taller chart repeats its dates at the top
 
@@ -183,9 +183,9 @@ class TimeChart:
         return [self._local[time] for time in times]
 
     def to_dict(self) -> dict[str, Any]:
-        plot_height = sum(panel.height + _TITLE_PX for panel in self._panels) or _TITLE_PX
+        plot_height = sum(panel.height + _TITLE_PX for panel in self._panels) + _FLAGS_PX
         layout: dict[str, Any] = {
-            "height": plot_height + _TOP_PX + _BOTTOM_PX + 30,
+            "height": plot_height + _TOP_PX + _BOTTOM_PX + _LEGEND_PX,
             "margin": {"l": 48, "r": 12, "t": _TOP_PX, "b": _BOTTOM_PX},
             "hovermode": "x unified",
             "hoversubplots": "axis",
@@ -199,7 +199,7 @@ class TimeChart:
             "grid": {"rows": max(len(self._panels), 1), "columns": 1, "pattern": "coupled"},
             "meta": {"timed": True},
         }
-        top = plot_height
+        top = plot_height - _FLAGS_PX
         for panel in self._panels:
             top -= _TITLE_PX
             domain = [(top - panel.height) / plot_height, top / plot_height]

@@ -144,6 +144,7 @@ def save(
         view.notify(done)
     else:
         view.put("enter-outcome", ui.notice(done, "good", ui.link_button("See the trend", view.href("/trends"))))
+        _annotate(view, form, Entry({}, {}), datetime.now(UTC).isoformat())
         view.refresh()
 
 

@@ -120,17 +120,18 @@ def indices(view: View) -> TimeChart:
         panel.points(times, column[name], "Average" if series["step_seconds"] else "Accepted set", size=3)
         panel.line(times, trend, "Trend")
         if name in outlook:
-            _draw_forecast(figure, panel, outlook[name])
+            _draw_forecast(figure, panel, outlook[name], [*column[name], *trend])
     return figure
 
 
-def _draw_forecast(figure: TimeChart, panel: Panel, forecast: dict[str, Any]) -> None:
+def _draw_forecast(figure: TimeChart, panel: Panel, forecast: dict[str, Any], past: list[float | None]) -> None:
     fan = forecast["fan"]
-    # One point past the edge, so that the fan reaches it; more would only stretch the vertical axis.
-    shown = sum(figure.view.show.local(time) < figure.end for time in fan["time"])
-    if shown:
-        times, low, value, high = (fan[key][: shown + 1] for key in ("time", "low", "value", "high"))
-        panel.band(times, low, high, "Forecast, 90 % range", colour=AMBER)
-        panel.line(times, value, "Forecast", colour=AMBER, dash="dash")
+    if fan["time"] and figure.view.show.local(fan["time"][0]) < figure.end:
+        # The fan widens without end, and must not flatten the history.
+        known = [value for value in (*past, forecast["limit"], fan["value"][0]) if value is not None]
+        margin = (max(known) - min(known)) / 6
+        panel.keep_to(min(known) - margin, max(known) + margin)
+        panel.band(fan["time"], fan["low"], fan["high"], "90 % range", colour=AMBER)
+        panel.line(fan["time"], fan["value"], "Forecast", colour=AMBER, dash="dash")
     if forecast["limit"] is not None:
         panel.limit(forecast["limit"], "Limit")

@@ -48,7 +48,7 @@ def _row(view: View, job: Job) -> list[Any]:
     if job["state"] != "succeeded" and (view.can("engineer") or job["author"] == view.user["name"]):
         unfinished = job["state"] in UNFINISHED
         button = cancel_job.button("Cancel", job=job["id"]) if unfinished else retry.button("Try again", job=job["id"])
-    unit = ui.link(job["unit"], view.href("/unit", unit=job["unit"])) if job["unit"] else None
+    unit = ui.link(job.get("unit_name") or job["unit"], view.href("/unit", unit=job["unit"])) if job["unit"] else None
     asked = [view.show.time(job["created_at"]), ui.muted(job["author"])]
     return [words(job["kind"]), unit, asked, ui.badge(*_STATES[job["state"]]), details, button]
 
