@@ -1,21 +1,16 @@
 """A steady point with faults beside the healthy one, and the compressor map that both lie on."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from gaspath.cycle import Unit, direct
-from gaspath.cycle.kernel.gas import DRY_AIR
-from gaspath.cycle.kernel.maps import compressor_at
+from gaspath.cycle import Unit, compressor_lines, direct
 from gaspath.cycle.points import check_indices
 from gaspath.errors import InputError
 
 _ISO_TEMPERATURE, _ISO_PRESSURE = 288.15, 101325.0
-_SPEEDS = (0.7, 0.8, 0.85, 0.9, 0.95, 1.0, 1.05)
-_OPEN_THROTTLE = -0.7
 
 
 @dataclass(frozen=True)
@@ -29,17 +24,9 @@ class SpeedLine:
 
 def speed_lines(unit: Unit, guide_vanes: float | None = None) -> list[SpeedLine]:
     """The healthy compressor's map, with its guide vanes at this position or at design."""
-    engine, lines = unit.engine[0], []
-    closure = 0.0 if guide_vanes is None else engine["IGV"] - guide_vanes
-    to_standard = _ISO_PRESSURE / math.sqrt(DRY_AIR.gas_constant * _ISO_TEMPERATURE)
-    for speed in _SPEEDS:
-        surge = compressor_at(engine.compressor, math.log(speed), 0.0, closure).surge_throttle
-        throttles = np.linspace(_OPEN_THROTTLE, surge, 15)
-        points = [compressor_at(engine.compressor, math.log(speed), throttle, closure) for throttle in throttles]
-        lines.append(
-            SpeedLine(speed, [p.corrected_flow * to_standard for p in points], [p.pressure_ratio for p in points])
-        )
-    return lines
+    closure = 0.0 if guide_vanes is None else unit.engine[0]["IGV"] - guide_vanes
+    lines = compressor_lines(unit, closure=closure).groupby("speed")
+    return [SpeedLine(speed, line["flow"].tolist(), line["pressure_ratio"].tolist()) for speed, line in lines]
 
 
 def corrected_flow(results: pd.DataFrame) -> pd.Series:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gaspath_ui.charts.style import GREY, translucent
+from gaspath_ui.charts.style import GREY
 from gaspath_ui.view import View
 
 _PANEL_PX, _TITLE_PX, _AROUND_PX = 120, 34, 90
@@ -36,15 +36,15 @@ def _trace(view: View, course: Course, column: str, axis: str) -> dict[str, Any]
     }
 
 
-def _stripe(begin: float, end: float) -> dict[str, Any]:
-    place = {"xref": "x", "x0": begin, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
-    return {"type": "rect", "fillcolor": translucent(GREY, 0.13), "line": {"width": 0}, "layer": "below"} | place
+def _mark(t: float) -> dict[str, Any]:
+    place = {"xref": "x", "x0": t, "x1": t, "yref": "paper", "y0": 0, "y1": 1}
+    return {"type": "line", "line": {"color": GREY, "width": 1, "dash": "dot"}, "layer": "below"} | place
 
 
 def over_seconds(
-    view: View, columns: Sequence[str], courses: Sequence[Course], stripes: Sequence[tuple[float, float]] = ()
+    view: View, columns: Sequence[str], courses: Sequence[Course], marks: Sequence[float] = ()
 ) -> dict[str, Any]:
-    """A panel for each column that any course has. `stripes` are stretches of time to shade."""
+    """A panel for each column that any course has. `marks` are times at which a line crosses all panels."""
     columns = [column for column in columns if any(column in course.columns for course in courses)]
     traces: list[dict[str, Any]] = []
     layout: dict[str, Any] = {
@@ -54,7 +54,7 @@ def over_seconds(
         "hoversubplots": "axis",
         "grid": {"rows": len(columns), "columns": 1, "pattern": "coupled"},
         "legend": {"traceorder": "normal"},
-        "shapes": [_stripe(*stripe) for stripe in stripes],
+        "shapes": [_mark(t) for t in marks],
         "annotations": [],
     }
     for place, column in enumerate(columns):
@@ -63,7 +63,9 @@ def over_seconds(
         layout[axis.replace("y", "yaxis")] = {"domain": [max(bottom, 0), top], "fixedrange": True, "nticks": 5}
         layout["xaxis"] = {"title": {"text": "Time, s"}, "anchor": axis, "hoverformat": ".1f", "zeroline": False}
         title = {"text": f"<b>{view.show.heading(column)}</b>", "showarrow": False, "xref": "paper", "yref": "paper"}
-        layout["annotations"].append(title | {"x": 0, "y": top, "xanchor": "left", "yanchor": "bottom", "xshift": -40})
+        layout["annotations"].append(
+            title | {"x": 0, "y": top, "xanchor": "left", "yanchor": "bottom", "xshift": -40, "yshift": 5}
+        )
         for course in (course for course in courses if column in course.columns):
             first = all(trace["name"] != course.name for trace in traces)
             traces.append(_trace(view, course, column, axis) | {"showlegend": first})

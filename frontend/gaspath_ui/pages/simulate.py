@@ -18,13 +18,14 @@ _COMPARED = (
     "P", "Mf", "efficiency", "NGG", "M1", "p2", "T2", "T3", "T4", "p5", "T5", "T6", "T7", "surge_margin",
 )  # fmt: skip
 _SCENARIOS = {
-    "steps": "Load steps: 50 %, 100 %, 20 %",
+    "steps": "Fixed: 50, 100, 20 % load",
     "step": "One load step",
     "rejection": "Load rejection",
     "ambient": "The air warms by 15 K",
     "shutdown": "Shutdown",
 }
 _WARMING = 15.0
+_SURGE_NOTE = "Wear lowers a real surge line and not the model's, so a worn engine has less surge margin than shown."
 
 
 @page(
@@ -115,7 +116,8 @@ def _point(view: View, asked: dict[str, Any]) -> Any:
     return ui.stack(
         doubt if found["extrapolated"] else None,
         ui.grid(
-            ui.card("Healthy and with faults", table), chart_card("Compressor map", _map(view, found), about=about)
+            ui.card("Healthy and with faults", table, ui.muted(_SURGE_NOTE)),
+            chart_card("Compressor map", _map(view, found), about=about),
         ),
     )
 
@@ -156,7 +158,7 @@ def _transient_tab(view: View, design: dict[str, float]) -> list[Any]:
     inputs = ui.fields(
         choice,
         _input(view, run.field("inlet"), "T1", design["T1"]),
-        _input(view, run.field("before"), "load", 80, "Load before, %"),
+        _input(view, run.field("before"), "load", 80, "Load at first, %"),
         _input(view, run.field("after"), "load", 40, "Load after one step, %"),
     )
     told = "the healthy engine beside this one in its present health" if _present_health(view) else "the healthy engine"
@@ -218,7 +220,7 @@ def response(view: View, job: dict[str, Any]) -> Any:
         *(ui.notice(f"{name}: {notice}", "warning") for name, result in runs.items() for notice in result["notices"]),
         chart_card("Response", figure),
         ui.grid(
-            ui.card("Extremes", ui.table(["Quantity", *runs], rows, numeric=[1, 2])),
+            ui.card("Extremes", ui.table(["Quantity", *runs], rows, numeric=[1, 2]), ui.muted(_SURGE_NOTE)),
             ui.card("What sets the fuel", *(html.P([html.Strong(f"{name}: "), text]) for name, text in turns)),
         ),
     ]

@@ -1,5 +1,6 @@
 """Starts: each one against the unit's learned start, and their figures from start to start."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,6 +13,7 @@ from gaspath_ui.charts.seconds import Course, over_seconds
 from gaspath_ui.client import ApiError, FormError
 from gaspath_ui.components.uploads import uploaded_bytes
 from gaspath_ui.display import counted, number, parse_number, words
+from gaspath_ui.period import Period, resolve
 from gaspath_ui.routing import page
 from gaspath_ui.view import View
 
@@ -23,10 +25,10 @@ _FINDINGS = {"hot": "Hot", "hung": "Hung", "slow": "Slow", "no_light": "Did not 
 _OUTCOMES = {"idle": "Normal", "crank_only": "Cranked only", "incomplete": "Incomplete"}
 # Each limit's label, and a column that has its unit.
 _LIMITS = {
-    "hot_margin": ("Hot: above the learned peak by", "T6_margin"),
+    "hot_margin": ("Hot: over the learned peak by", "T6_margin"),
     "slow_margin": ("Slow: longer than learned by", "deviation"),
     "exhaust_limit": ("Maker's exhaust limit, if any", "T6"),
-    "rated_speed": ("Rated speed, if not the design's", "NGG"),
+    "rated_speed": ("Rated speed, if not design", "NGG"),
 }
 
 
@@ -48,18 +50,26 @@ def _listed(view: View, **span: Any) -> list[Start]:
     return view.api.get(f"{view.unit_path}/starts", limit=_MOST_TRENDED, **span)["items"]
 
 
+def _period(view: View, every: list[Start]) -> Period:
+    """The chosen period, reaching to uploaded starts that lie before or after the unit's readings."""
+    ends = every[0]["time"], every[-1]["time"], view.unit["first_time"], view.unit["last_time"]
+    times = [datetime.fromisoformat(time) for time in ends if time]
+    return resolve(view.query, view.zone, min(times), max(times), datetime.now(UTC))
+
+
 @ui.live()
 def starts(view: View) -> Any:
-    listed = _listed(view, **view.period.params)
-    newest = view.api.get(f"{view.unit_path}/starts", limit=1)["items"]
-    if not newest:
+    every = _listed(view)
+    if not every:
         return ui.empty(
             "No starts yet",
             "Starts are cut from collected readings that come every 15 seconds or faster. Or upload a fast recording.",
         )
+    view.period = _period(view, every)
+    listed = _listed(view, **view.period.params)
     chosen = view.query.get("start", "")
     detail = view.api.find(f"{view.unit_path}/starts/{chosen}") if chosen.isdecimal() and len(chosen) < 10 else None
-    detail = detail or view.api.get(f"{view.unit_path}/starts/{(listed or newest)[0]['id']}")
+    detail = detail or view.api.get(f"{view.unit_path}/starts/{(listed or every)[0]['id']}")
     learned = view.api.get(f"{view.unit_path}/starts/standard")["learned"]
     if not listed:
         return [
@@ -107,10 +117,13 @@ def _one_start(view: View, start: Start, learned: dict[str, Any] | None) -> list
     ]
     phases = start["phases"]
     told = ", ".join(f"{p['name'].replace('_', '-')} from {number(p['begin'])} s" for p in phases)
-    stripes = [(phase["begin"], phase["end"]) for phase in phases[1::2]]
-    lines = over_seconds(view, _PANELS, [course for course in courses if course.columns], stripes)
+    marks = [phase["begin"] for phase in phases[1:]]
+    lines = over_seconds(view, _PANELS, [course for course in courses if course.columns], marks)
     lines["layout"]["uirevision"] = start["id"]
-    return [summary, chart_card("Against the learned start", lines, about=f"Phases, shaded in turn: {told}.")]
+    return [
+        summary,
+        chart_card("Against the learned start", lines, about=f"Phases, between the upright lines: {told}."),
+    ]
 
 
 def _trend(view: View, listed: list[Start], learned: dict[str, Any] | None) -> TimeChart:
