@@ -10,7 +10,8 @@ from gaspath.analysis.decisions.operation import operation
 from gaspath.analysis.decisions.outlook import outlook
 from gaspath.analysis.decisions.statement import statement
 from gaspath.analysis.main import analyse
-from support.ledgers import books_of
+from support.engines import sample_readings, tuned_unit
+from support.ledgers import books_of, events_of
 from support.station import SETS_A_DAY, WASHES, history, station
 from support.wear import cost_per_day
 
@@ -68,6 +69,16 @@ def test_the_wash_interval_advised_from_the_readings_costs_within_two_percent_of
     advised = outlook(books(history(), results)).plans[0].best_interval_hours / 24
     costs = [cost_per_day(lambda age: growth * age, 3000, days) for days in (advised, *range(5, 150))]
     assert costs[0] < 1.02 * min(costs[1:])
+
+
+def test_a_unit_that_meters_only_electrical_power_has_its_loss_put_down_to_its_cause():
+    readings = sample_readings("micro_turbine", 30, recuperator_effectiveness=-0.03).drop(columns="P", errors="ignore")
+    unit = tuned_unit("micro_turbine")
+    sets = analyse(unit, readings)
+    sets = sets.join(readings.drop(columns=sets.columns, errors="ignore"))
+    rows = ledger(unit, sets, operation(sets["time"], sets["verdict"] == "stopped"), events_of())
+    totals = statement(books_of(rows, fuel_price=10)).totals
+    assert totals["recuperator"] > 0.8 * totals["cost"] > 0
 
 
 def test_metered_fuel_that_no_index_explains_is_a_loss_of_no_known_cause():

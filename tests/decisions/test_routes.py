@@ -181,7 +181,7 @@ def test_the_schedule_makes_each_report_once_after_its_period(plant, admin):
 def test_the_command_writes_either_file_and_names_a_slip(plant, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("GASPATH_DATABASE_URL", plant.url)
     assert cli("report", "-o", tmp_path / "plant.pdf").code == 0
-    assert "North: May 2025" in pypdf.PdfReader(tmp_path / "plant.pdf").pages[0].extract_text()
+    assert "North, 1 unit, readings to 30 May 2025" in pypdf.PdfReader(tmp_path / "plant.pdf").pages[0].extract_text()
     assert (
         cli("report", "--unit", "station", "--from", "2025-02-01", "--to", "2025-02-28", "-o", tmp_path / "u.xlsx").code
         == 0

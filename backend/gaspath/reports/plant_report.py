@@ -17,7 +17,7 @@ def plant_report(
     units: Sequence[Chapter], plant: str, month: date, alerts: Sequence[tuple[date, str, str]], issued: datetime
 ) -> Document:
     """Of one unit or more, which share a currency. Units stand by urgency, then by loss."""
-    units = sorted(units, key=lambda unit: (-unit.outlook.advice.urgency, -(unit.statement.totals["cost"] or 0)))
+    units = sorted(units, key=lambda unit: (unit.outlook.advice.rank, -(unit.statement.totals["cost"] or 0)))
     words = units[0].words
     days = pd.concat([unit.statement.days.drop(columns="time") for unit in units]).groupby("day").sum(min_count=1)
     whole = totals(days)
@@ -29,8 +29,8 @@ def plant_report(
     ]
     more = [_advice_table(units, words, "All units")] if len(units) > _FIRST_PAGE_UNITS else []
     return Document(
-        title=f"{plant or 'Plant'}: {month:%B %Y}",
-        subtitle=f"Monthly report on {_counted(len(units), 'unit')}, with readings to {_last_day(units)}",
+        title=f"Plant report: {month:%B %Y}",
+        subtitle=", ".join(filter(None, (plant, _counted(len(units), "unit"), f"readings to {_last_day(units)}"))),
         issued=issued,
         simulated=any(unit.simulated for unit in units),
         verdict=_verdict(units, words),

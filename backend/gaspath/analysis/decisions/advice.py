@@ -52,6 +52,11 @@ class Advice(BaseModel):
     due: datetime | None = None
     evidence: list[str] = []
 
+    @property
+    def rank(self) -> tuple[int, int]:
+        """Sorts the most pressing first."""
+        return -self.urgency, list(TITLES).index(self.action)
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -89,7 +94,7 @@ class Findings:
 
 
 def likely_faults(diagnosis: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """The parts of a diagnosis that are likely, each with its `fault`, `label`, `index` or `sensor`, `size` and `sd`."""
+    """The likely parts of a diagnosis, each with its `fault`, `label`, `sensor`, `size` and `sd`."""
     return [part for part in diagnosis.get("parts", ()) if part.get("probability", 0) >= LIKELY]
 
 
@@ -102,7 +107,7 @@ def advise(findings: Findings) -> Advice:
         concerns = [each.model_copy(update={"urgency": min(each.urgency, ACT)}) for each in concerns]
         concerns.sort(key=lambda each: each.action != "check_sensor")
     else:
-        concerns.sort(key=lambda each: (-each.urgency, list(TITLES).index(each.action)))
+        concerns.sort(key=lambda each: each.rank)
     chosen = concerns[0] if concerns else _carry_on(findings)
     evidence = [*(line for each in [chosen, *concerns[1:]] for line in each.evidence), *_background(findings)]
     return chosen.model_copy(update={"evidence": list(dict.fromkeys(evidence))})
@@ -231,7 +236,7 @@ def _background(findings: Findings) -> Iterator[str]:
     if told := findings.diagnosis.get("sentence"):
         yield told
     if np.isfinite(lost := findings.latest("LPI_trend")):
-        yield f"Lost production stands at {amount('LPI', lost)}."
+        yield f"Lost production stands at {amount('LPI', lost)}." if lost >= 0.05 else "No production is being lost."
     if "LPI" not in findings.ledger:
         yield "With no cycle model, only steps, outliers and the filter are watched."
     elif "wear_compressor" not in findings.ledger:

@@ -43,13 +43,15 @@ def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     extra = {cause: burnt - best_fuel for cause, burnt in zip(alone, fuels, strict=True)}
     wear = {cause: 1 - power / best_power for cause, power in zip(alone, powers, strict=True)}
 
-    proven = {cause: _beyond_doubt(periods, cause) for cause in engine}
+    lpi = periods["LPI_trend"].to_numpy()
+    proven = {
+        cause: _beyond_doubt(periods, cause) | (np.fmin(2 * wear[cause], lpi) > _BEYOND_METERS) for cause in engine
+    }
     any_proven, at_limit = sum(proven.values(), np.zeros(len(periods))) > 0, periods["power_at_limit"].to_numpy()
     extra_fuel = split((worn_fuel - best_fuel) * any_proven, {cause: extra[cause] * proven[cause] for cause in engine})
     unexplained = _metered_fuel(unit, periods, healthy.assign(**alone.get("filter", {}))) - fuel
     unexplained = np.where(unexplained > _BEYOND_METERS * fuel, unexplained, 0)
     extra_fuel["other"] += unexplained
-    lpi = periods["LPI_trend"].to_numpy()
     lost = at_limit * _gain(lpi) * (any_proven | (lpi > _BEYOND_METERS))
     lost_power = split(lost, {cause: wear[cause] * proven[cause] for cause in engine})
     if "filter" in alone:

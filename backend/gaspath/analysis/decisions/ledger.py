@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gaspath.analysis.decisions.causes import conditions, losses_by_cause
+from gaspath.analysis.decisions.history import column
 from gaspath.analysis.decisions.policy import CO2_FACTORS
 from gaspath.cycle import Unit, available
 from gaspath.cycle.points import CONDITIONS
@@ -40,6 +41,9 @@ def ledger(unit: Unit, sets: pd.DataFrame, hours: pd.DataFrame, events: pd.DataF
 
     start, accepted = _starts(sets["time"], breaks, unit.timezone), sets["verdict"].isin(ACCEPTED)
     counts = pd.DataFrame({"accepted": accepted, "rejected": sets["verdict"] == "outlier"}).groupby(start).sum()
+    if {"P_clean", "LPI"} <= set(sets):
+        # A unit that meters only its electrical power has its shaft power here.
+        sets = sets.copy().assign(P=column(sets, "P").fillna(sets["P_clean"] * (1 - sets["LPI"])))
     names = [name for name in sets if name in _MEANS or name.endswith(("_normalized", "_normalized_trend"))]
     good = sets.loc[accepted, names].dropna(axis=1, how="all").copy().assign(time=sets["time"][accepted])
     means = _with_limit(unit, good).groupby(start[accepted]).mean()

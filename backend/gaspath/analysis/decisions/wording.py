@@ -27,7 +27,7 @@ def rounded(value: float | None) -> str:
     """To three significant digits, and to two decimals at most."""
     if value is None:
         return MISSING
-    value = float(f"{value:.3g}")
+    value = round(float(f"{value:.3g}"), 2)
     return number(value, 0 if value.is_integer() else 1 if abs(value) >= 10 else 2)
 
 
