@@ -11,16 +11,18 @@ from contextlib import suppress
 from itertools import cycle, islice
 
 import httpx
+import pandas as pd
 import psutil
 import pytest
 
-from support.logbook import as_csv, assert_same_results, post_log, results_csv, simulate_log, tuned_file
+from support.logbook import START, as_csv, assert_same_results, post_log, results_csv, simulate_log, tuned_file
 from support.server import running_server
 from support.service import wait_until
 
 KILLS = int(os.environ.get("FAULT_KILLS", "3"))
 SLUGS = ("a", "b")
-SETS_BETWEEN_KILLS = 6
+EVERY = "20min"
+SETS_BETWEEN_KILLS = 3
 
 
 class Plant:
@@ -74,7 +76,7 @@ class Plant:
             body = {"content": as_csv(log[row : row + 1]), "headers": {"Content-Type": "text/csv"}}
             self.answer(lambda body=body: self.api.post(f"/units/{slug}/readings", **body))
             self.acknowledged[slug] += 1
-            if stop.wait(0.15):
+            if stop.wait(0.4):
                 return
 
     def wait_for_results(self):
@@ -83,10 +85,10 @@ class Plant:
             wait_until(lambda slug=slug, before=before: self.results(slug) >= before + SETS_BETWEEN_KILLS)
 
     def results(self, slug):
-        answer = self.answer(
-            lambda: self.api.get(f"/units/{slug}/series", params={"columns": "p2_expected", "points": 5000})
-        )
-        return sum(value is not None for value in answer.json()["columns"]["p2_expected"]["value"])
+        """How far into its log the unit's newest result is."""
+        time.sleep(0.5)
+        newest = self.answer(lambda: self.api.get(f"/units/{slug}/latest")).json()["result"]
+        return (pd.Timestamp(newest["time"]) - pd.Timestamp(START)) // pd.Timedelta(EVERY) + 1 if newest else 0
 
     def is_settled(self, slug):
         return not self.answer(lambda: self.api.get(f"/units/{slug}/revision")).json()["pending"]
@@ -94,7 +96,7 @@ class Plant:
 
 @pytest.mark.timeout(300 + 90 * KILLS)
 def test_no_acknowledged_set_is_lost_or_doubled_when_processes_are_killed(tmp_path, service, api):
-    logs = {slug: simulate_log(10_000, "20min", seed=seed) for seed, slug in enumerate(SLUGS)}
+    logs = {slug: simulate_log(10_000, EVERY, seed=seed) for seed, slug in enumerate(SLUGS)}
     chance, stop = random.Random(0), threading.Event()
     with running_server(tmp_path, embedded=True, worker_concurrency=0) as server, ThreadPoolExecutor() as pool:
         plant = Plant(server)

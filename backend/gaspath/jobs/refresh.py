@@ -105,17 +105,13 @@ def _catch_up(work: Work, step: Step) -> bool:
     return bool(spans)
 
 
-def _settle(work: Work) -> bool:
-    """Renew the trends and roll-ups. Says whether there is news: anything but one more set in order."""
+def _settle(work: Work) -> None:
+    """Renew the trends and roll-ups, and run the hooks unless the only news is more sets in order within the hour."""
     before = work.state.verdict
     trends_moved = _catch_up(work, TREND)
     _catch_up(work, ROLL_UP)
     work.state.settled_at = datetime.now(UTC)
-    return trends_moved or work.state.verdict != before or before not in ("ok", "stopped")
-
-
-def _settle_after_rest(work: Work) -> None:
-    if _settle(work):
+    if trends_moved or work.state.verdict != before or before not in ("ok", "stopped"):
         request_follow_up(work.db, work.unit.id)
 
 
@@ -124,7 +120,6 @@ def _examine_and_settle(work: Work) -> None:
     rest = min(REST_PER_UNIT * (work.db.scalar(_FLEET_SIZE) or 0), LONGEST_REST)
     if rest < SHORTEST_REST:
         _settle(work)
-        request_follow_up(work.db, work.unit.id)
     else:
         enqueue(work.db, "settle", at=work.state.settled_at and work.state.settled_at + rest, unit_id=work.unit.id)
 
@@ -153,7 +148,7 @@ def refresh(runtime: Runtime, unit_id: int) -> None:
 
 @task("settle")
 def settle(runtime: Runtime, unit_id: int) -> None:
-    _do(runtime, unit_id, _settle_after_rest)
+    _do(runtime, unit_id, _settle)
 
 
 def _one_chunk(work: Work) -> Step | None:
