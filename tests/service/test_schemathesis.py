@@ -1,5 +1,6 @@
 """Requests made up from the OpenAPI document, valid and not. FUZZ_EXAMPLES=100 is the long form."""
 
+import json
 import os
 
 import pytest
@@ -25,9 +26,15 @@ def stocked(new_service):
     return service, api
 
 
+def without_unicode_classes(schema):
+    """Hypothesis cannot make text for a pattern with them, so such a field gets any text."""
+    return {key: value for key, value in schema.items() if not (key == "pattern" and r"\p{" in str(value))}
+
+
 def test_no_request_gets_a_server_error(stocked):
     service, api = stocked
-    schema = schemathesis.openapi.from_dict(service.app.openapi()).exclude(path_regex=REACHING_OUT)
+    document = json.loads(json.dumps(service.app.openapi()), object_hook=without_unicode_classes)
+    schema = schemathesis.openapi.from_dict(document).exclude(path_regex=REACHING_OUT)
     operations = [found.ok() for found in schema.get_all_operations()]
     assert len(operations) > 50
     failures = {}
