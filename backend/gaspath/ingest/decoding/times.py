@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +20,7 @@ DAY = 24 * HOUR
 MISSING = np.iinfo(np.int64).min
 _EARLIEST, _LATEST = -20 * 365 * DAY, 230 * 365 * DAY
 _SPREADSHEET_EPOCH = 25569
+_CELLS_AT_ONCE = 50_000
 
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "jst": 9}
 _ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
@@ -96,27 +98,49 @@ def _hours(table: Table, clock: Column) -> pa.ChunkedArray:
     return pc.replace_substring_regex(cells, r"^(\d{1,2})[.,]?(\d\d)$", r"\1:\2")
 
 
+class _Parts(NamedTuple):
+    """What each cell spells: a date's three numbers in their written order, the time of day and the offset."""
+
+    first: np.ndarray
+    second: np.ndarray
+    third: np.ndarray
+    first_named: np.ndarray
+    second_named: np.ndarray
+    clock: np.ndarray
+    offset: np.ndarray
+
+
 def _spelled(
     texts: pa.ChunkedArray, where: str, rows: np.ndarray, date_order: str | None, past_midnight: str | None
 ) -> WallTimes:
+    pieces = (_parts(texts.slice(start, _CELLS_AT_ONCE)) for start in range(0, len(texts), _CELLS_AT_ONCE))
+    parts = _Parts(*map(np.concatenate, zip(*pieces, strict=True)))
+    dated = np.maximum.accumulate(np.where(np.isnan(parts.third), 0, np.arange(len(texts))))
+    days = _days(parts, texts, date_order, lambda at: f"{where}, row {rows[at]}")[dated]
+    days += _days_past_midnight(parts.clock, dated, where, rows, past_midnight)
+    micros = days * DAY + parts.clock - np.nan_to_num(parts.offset)
+    ticks = np.where(np.isnan(micros), MISSING, np.nan_to_num(micros).astype(np.int64))
+    return WallTimes(ticks, ~np.isnan(parts.offset))
+
+
+def _parts(texts: pa.ChunkedArray) -> _Parts:
     encoded = texts.fill_null("").combine_chunks().dictionary_encode()
-    places, distinct = encoded.indices.to_numpy(), encoded.dictionary
+    distinct = encoded.dictionary
     if not pc.all(pc.string_is_ascii(distinct)).as_py():
         distinct = pa.array([plain(text) for text in distinct.to_pylist()])
     lowered = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_trim_whitespace(distinct)), r"\s\s+", " ")
-    parts = pc.extract_regex(_separated(lowered), MOMENT)
-    fields = {field.name: pc.struct_field(parts, field.name).fill_null("") for field in parts.type}
-    has_date = pc.not_equal(fields["first"], "").to_numpy(zero_copy_only=False)
-    days = _days(fields, distinct, date_order, lambda at: f"{where}, row {rows[np.argmax(places == at)]}")
-    clock, offset = _time_of_day(fields), _looked_up(fields["zone"], _offset)
-    unknown_zone = np.isnan(offset) & pc.not_equal(fields["zone"], "").to_numpy(zero_copy_only=False)
-    has_clock = pc.not_equal(fields["hour"], "").to_numpy(zero_copy_only=False)
-    clock = np.where(unknown_zone, np.nan, np.where(has_date & ~has_clock, 0, clock))[places]
-    dated = np.maximum.accumulate(np.where(has_date[places], np.arange(len(places)), 0))
-    days = days[places][dated] + _days_past_midnight(clock, dated, where, rows, past_midnight)
-    micros = days * DAY + clock - np.nan_to_num(offset)[places]
-    ticks = np.where(np.isnan(micros), MISSING, np.nan_to_num(micros).astype(np.int64))
-    return WallTimes(ticks, ~np.isnan(offset)[places])
+    matches = pc.extract_regex(_separated(lowered), MOMENT)
+    fields = {field.name: pc.struct_field(matches, field.name).fill_null("") for field in matches.type}
+    given = {name: pc.not_equal(fields[name], "").to_numpy(zero_copy_only=False) for name in ("first", "hour", "zone")}
+    offset = _looked_up(fields["zone"], _offset)
+    clock = np.where(given["first"] & ~given["hour"], 0, _time_of_day(fields))
+    found = (
+        *(_looked_up(fields[name], _month).astype(np.float32) for name in ("first", "second", "third")),
+        *(np.isnan(_looked_up(fields[name], _digits)) for name in ("first", "second")),
+        np.where(given["zone"] & np.isnan(offset), np.nan, clock),
+        offset,
+    )
+    return _Parts(*(values[encoded.indices.to_numpy()] for values in found))
 
 
 def _looked_up(texts: pa.Array, meaning: Callable[[str], float]) -> np.ndarray:
@@ -157,10 +181,9 @@ def _calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarra
     return np.where(valid & (days < (months + 1).astype("datetime64[D]").astype(np.int64)), days, np.nan)
 
 
-def _days(fields: dict[str, pa.Array], texts: pa.Array, order: str | None, place: Callable[[int], str]) -> np.ndarray:
+def _days(parts: _Parts, texts: pa.ChunkedArray, order: str | None, place: Callable[[int], str]) -> np.ndarray:
     """The dates. Where digits alone spell them, one order of day, month and year must fit the whole column."""
-    first, second, third = (_looked_up(fields[name], _month) for name in ("first", "second", "third"))
-    first_named, second_named = (np.isnan(_looked_up(fields[name], _digits)) for name in ("first", "second"))
+    first, second, third, first_named, second_named, *_ = parts
     readings = {
         "day-first": _calendar(third, second, first),
         "month-first": _calendar(third, first, second),
@@ -178,17 +201,19 @@ def _days(fields: dict[str, pa.Array], texts: pa.Array, order: str | None, place
     fitting = [name for name, misfit in misfits.items() if not len(misfit)]
     if order and order not in fitting and fitting:
         at = int(misfits[order][0])
-        message = f'{place(at)}: "{texts[at]}" is no {order} date. Correct it, or date_order in the profile.'
+        message = f'{place(at)}: "{texts[at].as_py()}" is no {order} date. Correct it, or date_order in the profile.'
         raise Question(message, "date_order", fitting)
     if not order and not fitting:
         at = int(min(misfits.values(), key=len)[0])
-        raise InputError(f'{place(at)}: "{texts[at]}" has its day and month in another order than other rows have.')
+        raise InputError(
+            f'{place(at)}: "{texts[at].as_py()}" has its day and month in another order than other rows have.'
+        )
     # Nobody writes the month first with points.
     order = order or ("day-first" if "day-first" in fitting and re.match(r"\d+\.", str(texts[example])) else None)
     if not order and any(np.any(readings[name][open_] != readings[fitting[0]][open_]) for name in fitting):
         choices = " or ".join(f'"{name}"' for name in fitting)
         raise Question(
-            f'{place(example)}: in "{texts[example]}" the day cannot be told from the month. '
+            f'{place(example)}: in "{texts[example].as_py()}" the day cannot be told from the month. '
             f"Set date_order = {choices} in the profile.",
             "date_order",
             fitting,
