@@ -149,7 +149,7 @@ def design_cycle(sheet: Datasheet, d: Mapping[str, float]) -> dict[str, float]:
     p3 = delivery.pressure * (1 - d.get("air_pressure_loss", 0))
     p4, p7 = p3 * (1 - d["combustor_pressure_loss"]), d["pa"] + d["dp_ex"]
     p6 = p7 / (1 - d.get("gas_pressure_loss", 0))
-    out, heat = {}, 0.0
+    heat = 0.0
     for _ in range(5 if sheet.recuperated else 1):
         preheated = parts.heated(core, heat, p3, air)
         far = parts.fuel_air_ratio(
@@ -168,7 +168,7 @@ def design_cycle(sheet: Datasheet, d: Mapping[str, float]) -> dict[str, float]:
         heat = parts.recuperated_heat(core, exhaust.temperature, d.get("recuperator_effectiveness", 0), air)
     stack = parts.heated(exhaust, -heat, p7, gas)
     net = power * d["generator_efficiency"] - d["auxiliary_power"]
-    out |= {"P": power, "Pe": net, "M1": inlet.flow, "Mf": far * core.flow, "M_exhaust": stack.flow}
+    out = {"P": power, "Pe": net, "M1": inlet.flow, "Mf": far * core.flow, "M_exhaust": stack.flow}
     out |= {"p2": delivery.pressure, "T2": delivery.temperature, "T4": d["T4"], "T6": exhaust.temperature}
     out |= {"T_exhaust": stack.temperature, "pressure_ratio": 1 + d["pressure_rise"]}
     out |= {"efficiency": net / (out["Mf"] * fuel.lhv), "heat_rate": out["Mf"] * fuel.lhv / net}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gaspath.cycle.coverage import distance_outside
 from gaspath.cycle.points import Columns, check_indices, columns_of, held_in, load_quantities, make_points, take
-from gaspath.cycle.reasons import REASONS, judge, margin_to_surge, screen
+from gaspath.cycle.reasons import REASONS, TOO_LOW, judge, margin_to_surge, screen
 from gaspath.cycle.solver import Batch, in_chunks
 from gaspath.cycle.unit import Unit
 from gaspath.errors import InputError
@@ -55,18 +55,21 @@ def available(unit: Unit, points: pd.DataFrame) -> pd.DataFrame:
         limits["T4"] = unit.design["T4"]
     limits = {name: limit for name, limit in limits.items() if name in (*load_quantities(unit), "T5", "p2")}
     columns = _checked_columns(unit, points.assign(P=np.nan), "P")
-    powers = np.empty((len(limits), len(points)))
-    for power, (name, limit) in zip(powers, limits.items(), strict=True):
-        batch = Batch(
-            unit, make_points(unit, columns | {name: np.full(len(points), limit)}, name, None, unit.indices), name
-        )
-        codes = screen(batch)
-        judge(batch.solve(), codes)
-        power[:] = np.where(np.isnan(batch["P"]), np.inf, batch["P"])
-    lowest = powers.min(axis=0)
+    powers, codes = np.empty((len(limits), len(points))), np.empty((len(limits), len(points)), np.int16)
+    for row, (name, limit) in enumerate(limits.items()):
+        at_limit = make_points(unit, columns | {name: np.full(len(points), limit)}, name, None, unit.indices)
+        batch = Batch(unit, at_limit, name)
+        screened = screen(batch)
+        codes[row] = judge(batch.solve(), screened)
+        powers[row] = np.where(codes[row] == 0, batch["P"], np.inf)
+    # A limit that lies out of the engine's reach does not bind, but one that it cannot run under does.
+    too_low = (codes == TOO_LOW).any(axis=0)
+    failed = too_low | (codes != 0).all(axis=0)
     vanes = {} if unit.vanes in columns or not unit.vane_rule else {unit.vanes: float(unit.engine[0][unit.vanes])}
-    result = direct(unit, points.assign(P=np.where(np.isinf(lowest), np.nan, lowest), **vanes), "P")
-    return result.assign(limit=np.where(np.isinf(lowest), "", np.array(list(limits))[powers.argmin(axis=0)]))
+    result = direct(unit, points.assign(P=np.where(failed, np.nan, powers.min(axis=0)), **vanes), "P")
+    reasons = np.where(too_low, TOO_LOW, np.where(failed, codes[0], result["reason"].cat.codes))
+    binding = np.where(failed, "", np.array(list(limits))[powers.argmin(axis=0)])
+    return result.assign(reason=pd.Categorical.from_codes(reasons, dtype=REASON_TYPE), limit=binding)
 
 
 def labels_of(frame: pd.DataFrame) -> dict[str, pd.api.extensions.ExtensionArray]:

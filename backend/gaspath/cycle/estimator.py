@@ -72,7 +72,7 @@ class Estimator:
         information = self._per_group(jacobian @ self.weighted)
         if self.starts is None:
             return Filter(information, self.used.sum(axis=1) >= len(self.scale))
-        return Mixture(information, np.isin(case.indices, case.unit.basic_indices))
+        return Mixture(information, case.indices, case.unit.basic_indices)
 
     def _evidence_covariance(self, information: np.ndarray) -> np.ndarray:
         """An error of the maps may differ from set to set or be common to a group, so both are counted."""

@@ -18,6 +18,7 @@ from gaspath.cycle.unit import Sensors, Unit
 from gaspath.errors import InputError, unknown
 
 _CHUNK = 1024
+_LARGE = 0.06
 _QUIETEST_GROUP = 0.01
 
 
@@ -150,7 +151,8 @@ def _by_row(request: _Request, columns: Columns, count: int) -> _Table:
         for _ in range(4):
             case, found = request.estimate(take(known, rows), start=start)
             table.fill(rows, case, found)
-            again = (found.codes == UNEXPLAINED) & np.isfinite(found.misfit)
+            large = (found.codes == 0) & (np.abs(found.indices).max(axis=1) > _LARGE) & (start is None)
+            again = (large | (found.codes == UNEXPLAINED)) & np.isfinite(found.misfit)
             rows, start = rows[again], found.indices[again]
             if not len(rows):
                 break

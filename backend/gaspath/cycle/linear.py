@@ -69,8 +69,14 @@ class Roles:
 
 
 def assign_roles(unit: Unit, names: Iterable[str]) -> Roles:
+    key = "roles", frozenset(names)
+    if key not in unit.cache:
+        unit.cache[key] = _roles(unit, key[1])
+    return unit.cache[key]
+
+
+def _roles(unit: Unit, names: frozenset[str]) -> Roles:
     _ = unit.engine
-    names = set(names)
     given = reference_in(unit, names)
     if "T1" not in names:
         raise InputError("The readings have no T1, the inlet air temperature, without which nothing can be computed.")

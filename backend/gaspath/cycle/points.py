@@ -18,12 +18,18 @@ _MEASURABLE = (
     "NGG", "P", "Pe", "Q", "M1", "p2", "T2", "T3", "dp_air", "T4", "p5", "T5", "T6", "T7", "dp_gas", "Mf",
     "M_exhaust", "pressure_ratio",
 )  # fmt: skip
+_FEW_ROWS = 8
 _READ = frozenset({*POINT_FIELD, *RESULT_FIELD, "efficiency", "heat_rate"})
 
 
 def columns_of(unit: Unit, frame: pd.DataFrame) -> dict[str, np.ndarray]:
     """The frame's columns that the cycle knows. A maker's stack temperature and efficiency become readings."""
-    columns = {name: np.asarray(frame[name].array, dtype=float) for name in frame.columns if name in _READ}
+    places = {name: place for place, name in enumerate(frame.columns.tolist()) if name in _READ}
+    if len(frame) <= _FEW_ROWS:  # Taking columns one by one would cost more than solving the rows.
+        cells = frame.to_numpy()[:, list(places.values())].T
+        columns = dict(zip(places, np.where(pd.isna(cells), np.nan, cells).astype(float), strict=True))
+    else:
+        columns = {name: frame[name].to_numpy(float, na_value=np.nan) for name in places}
     if "T_exhaust" in columns:
         columns.setdefault("T7" if unit.recuperated else "T6", columns.pop("T_exhaust"))
     power = columns.get("Pe", columns.get("P"))
@@ -49,8 +55,10 @@ def present(columns: Columns) -> list[str]:
 
 def measurable(unit: Unit) -> tuple[str, ...]:
     """What the cycle computes and a sensor could read, on this layout."""
-    absent = () if unit.two_shaft and "NGG" in unit.stated else ("NGG",)
-    return tuple(name for name in _MEASURABLE if name in unit.design and name not in absent)
+    if "measurable" not in unit.cache:
+        absent = () if unit.two_shaft and "NGG" in unit.stated else ("NGG",)
+        unit.cache["measurable"] = tuple(name for name in _MEASURABLE if name in unit.design and name not in absent)
+    return unit.cache["measurable"]
 
 
 def load_quantities(unit: Unit) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ Indices are in units of their prior standard deviation. `information` is J' W J 
 """
 
 import itertools
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from gaspath.cycle.kernel.matching import solve_symmetric
 from gaspath.cycle.uncertainty import diagonal
 
 _WEAK = 0.01
-_QUIET, _STRUCK = 0.1, 1.25
+_QUIET, _STRUCK = 0.05, 1.1
+# Where both move: fouling lowers a compressor's flow with its efficiency, and erosion opens a turbine as it spoils it.
+_TOGETHER = {
+    ("compressor_efficiency", "compressor_flow"): 0.72,
+    ("turbine_efficiency", "turbine_flow"): -0.72,
+    ("power_turbine_efficiency", "power_turbine_flow"): -0.72,
+}
 
 
 def solved(matrices: np.ndarray, sides: np.ndarray) -> np.ndarray:
@@ -48,11 +55,20 @@ class Mixture:
     The estimate is the posterior mean over all such combinations, and its variance counts their disagreement.
     """
 
-    def __init__(self, information: np.ndarray, basic: np.ndarray) -> None:
-        widths = np.array(list(itertools.product(*[(_QUIET, _STRUCK) if b else (1.0,) for b in basic])))
-        precisions = information[:, None] + np.eye(len(basic)) / widths[:, None] ** 2
+    def __init__(self, information: np.ndarray, indices: Sequence[str], basic: Collection[str]) -> None:
+        widths = np.array(
+            list(itertools.product(*[(_QUIET, _STRUCK) if name in basic else (1.0,) for name in indices]))
+        )
+        priors = np.eye(len(indices)) * widths[:, None] ** 2
+        for pair, correlation in _TOGETHER.items():
+            if set(pair) <= set(indices):
+                i, j = map(indices.index, pair)
+                priors[:, i, j] = priors[:, j, i] = (
+                    correlation * _STRUCK**2 * (widths[:, [i, j]].min(axis=1) == _STRUCK)
+                )
+        precisions = information[:, None] + np.linalg.inv(priors)
         self.information, self.covariances = information, np.linalg.inv(precisions)
-        self.log_prior = -np.linalg.slogdet(precisions)[1] / 2 - np.log(widths).sum(axis=1)
+        self.log_prior = -(np.linalg.slogdet(precisions)[1] + np.linalg.slogdet(priors)[1]) / 2
 
     def estimate(self, evidence: np.ndarray) -> np.ndarray:
         means = np.einsum("gckj,gj->gck", self.covariances, evidence)

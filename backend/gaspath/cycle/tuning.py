@@ -88,7 +88,7 @@ def _running(unit: Unit, columns: Columns, count: int) -> np.ndarray:
     if count == 0:
         raise InputError("There are no readings to tune on.")
     roles = _roles(unit, columns)
-    good = np.isfinite([columns[name] for name in roles.equations()]).any(axis=0)
+    good = np.isfinite([columns[name] for name in roles.equations()]).sum(axis=0) > 0
     if power := next((name for name in ("P", "Pe") if name in columns), None):
         good &= ~(columns[power] < 0.05 * unit.design["P"])
     for start in range(0, count, 50_000):

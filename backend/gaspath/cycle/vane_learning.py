@@ -34,7 +34,7 @@ def with_vane_rule(unit: Unit, columns: Columns) -> Unit:
         return unit
     if not (control.unlogged_vanes or unit.vane_rule or _vanes_move(unit, columns, power)):
         return unit
-    return replace(unit, trial_rule=learn_rule(held, *sets))
+    return replace(unit, trial_rule=learn_rule(held, sets))
 
 
 def _vanes_move(unit: Unit, columns: Columns, power: str) -> bool:
@@ -83,13 +83,13 @@ def final_rule(fit: Fit, folds: np.ndarray) -> tuple[VaneRule, pd.DataFrame]:
     if unit.trial_rule is None:
         return first, pd.DataFrame()
     sets, folds = np.array([_reconciled(fit), batch["P"], batch.points["T1"], batch.points["pa"]])[:, kept], folds[kept]
-    rule = learn_rule("T6", *sets, full_power=first.full_power if batch.given == "P" else None)
+    rule = learn_rule("T6", sets, first.full_power if batch.given == "P" else None)
     moved = batch[unit.vanes][kept] - unit.engine[0][unit.vanes]
     travel = min(float(moved.min()) - 0.05, -0.1), max(float(np.quantile(moved, 0.95)), 0.0) + 0.01
     rule = replace(rule, travel=travel, limit=unit.control.held_temperature or rule.limit)
     fitted, held_out = np.log(sets[0] / rule.temperature(*sets[1:])), np.empty(len(folds))
     for fold in np.unique(folds):
-        without = learn_rule("T6", *sets[:, folds != fold], full_power=rule.full_power)
+        without = learn_rule("T6", sets[:, folds != fold], rule.full_power)
         held_out[folds == fold] = np.log(sets[0] / without.temperature(*sets[1:]))[folds == fold]
     row = {"quantity": "T6", "sets": len(folds), "fitted_rms": np.sqrt(np.mean(fitted**2))}
     row |= {"held_out_rms": np.sqrt(np.mean(held_out**2)), "held_out_worst": np.abs(held_out).max()}

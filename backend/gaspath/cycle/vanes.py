@@ -37,15 +37,12 @@ class VaneRule:
         return (np.clip(inlet, *self.ambient) - 288.15) / 20
 
 
-def learn_rule(
-    quantity: str,
-    held: np.ndarray,
-    power: np.ndarray,
-    inlet: np.ndarray,
-    pressure: np.ndarray,
-    full_power: np.ndarray | None = None,
-) -> VaneRule:
-    """Fit the rule to healthy sets, robustly, as smooth as generalized cross-validation finds best."""
+def learn_rule(quantity: str, sets: np.ndarray, full_power: np.ndarray | None = None) -> VaneRule:
+    """Fit the rule robustly, as smooth as generalized cross-validation finds best.
+
+    `sets` has a row each for the held quantity, power, inlet temperature and ambient pressure.
+    """
+    held, power, inlet, pressure = sets
     low, high = np.quantile(inlet, [0.002, 0.998], method="nearest")
     rule = replace(VaneRule.constant(0, 1), quantity=quantity, ambient=(float(low), float(high)))
     warmth = rule._warmth(inlet)

@@ -22,7 +22,11 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # NaN marks a missing value and a failed state, so the flags that assume it away are left out.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "reassoc", "nsz"}, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp", "reassoc", "nsz"},
+    "no_cfunc_wrapper": True,
+}
 
 
 def jitable(function: Function) -> Function:
@@ -30,7 +34,7 @@ def jitable(function: Function) -> Function:
 
     It may not create arrays: without reference counting, passing one costs nothing.
     """
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
 def compiled(function: Function) -> Function:
@@ -45,9 +49,9 @@ def compiled_with(*sources: Path) -> Callable[[Function], Function]:
     """As `compiled`, for a function that calls compiled code in these other files as well."""
 
     def decorate(function: Function) -> Function:
-        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+        dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
         folder = _cache_folder(Path(function.__code__.co_filename), *sources)
-        if folder and not numba.config.DISABLE_JIT:
+        if folder and dispatcher is not function:
             dispatcher._cache = _cache_in(folder)(function)
         return cast(Function, dispatcher)
 
@@ -102,7 +106,7 @@ def _cache_in(folder: Path) -> type[caching.FunctionCache]:
             return cls()
 
     class Implementation(caching.CompileResultCacheImpl):
-        _locator_classes = (Locator,)
+        _locator_classes = [Locator]  # noqa: RUF012
 
     class Cache(caching.FunctionCache):
         _impl_class = Implementation
