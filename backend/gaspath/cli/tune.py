@@ -35,9 +35,8 @@ def _summary(unit: Unit) -> str:
     assert unit.model is not None
     cold, hot = (to_clean("T1", end) for end in unit.model.covered["T1"])
     low, high = unit.model.covered["corrected_power"]
-    lines = [
-        f"Tuned on {unit.model.sets} sets, from {cold:.0f} to {hot:.0f} degC and {low:.0%} to {high:.0%} of design power."
-    ]
+    covered = f"{cold:.0f} to {hot:.0f} degC and {low:.0%} to {high:.0%} of design power"
+    lines = [f"Tuned on {unit.model.sets} sets, from {covered}."]
     if unit.vane_rule:
         lines.append(f"Vanes that are not logged hold {unit.vane_rule.quantity}, so it says nothing about health.")
     lines.append("The unit file's [estimates] shows what was assumed where the datasheet is silent.")
