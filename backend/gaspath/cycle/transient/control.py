@@ -58,7 +58,7 @@ def load_taken(engine: Record, plant: Record, demand: Record, speed: float) -> t
     under = SHED_FROM_TWO_SHAFTS if engine.two_shaft else SHED_FROM_ONE_SHAFT
     shed = ramp(1 - speed / demand.speed, under, 2 * under)
     asked = demand.load * (1 - shed) * (speed / demand.speed) ** plant.load_exponent
-    return engine.P * max(asked, plant.least_load * speed**3), shed
+    return plant.design_power * max(asked, plant.least_load * speed**3), shed
 
 
 @jitable

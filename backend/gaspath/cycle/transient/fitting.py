@@ -66,6 +66,8 @@ def fit_transient(
     """
     start, scenario = settings_of(unit), _scenario(unit, recording, where)
     names, programme = _names(unit, names, start), make_programme(unit, scenario, start["least_load"], where)
+    if "T6_indicated" in recording:  # A simulated recording has the gas temperature too, which no sensor reads.
+        recording = recording.assign(T6=recording["T6_indicated"])
     compared = [name for name in _COMPARED if name in unit.design and name in recording and recording[name].count() > 5]
     if not compared:
         raise InputError(f"{where}: there is nothing to compare with. Record a speed, Mf, p2 or T6.")

@@ -30,7 +30,7 @@ BY_SPEED, BY_TEMPERATURE, BY_ACCELERATION, AT_MAXIMUM, AT_MINIMUM, BY_SCHEDULE, 
 
 # What the steady cycle does not know about an engine. Fuel limits and gains are in shares of `design_fuel`.
 PLANT = _record(
-    "design_fuel design_exhaust "
+    "design_power design_fuel design_exhaust "
     "inertia power_turbine_inertia combustor_volume recuperator_heat_capacity "
     "valve_lag thermocouple_lag vane_lag "
     "speed_gain speed_reset temperature_gain temperature_reset acceleration_gain acceleration_reset "

@@ -177,6 +177,7 @@ def as_table(settings: Mapping[str, float]) -> dict[str, Any]:
 
 def make_plant(unit: Unit, settings: Mapping[str, float]) -> np.ndarray:
     plant = np.zeros(1, PLANT)
-    for name, value in {**settings, "design_fuel": unit.design["Mf"], "design_exhaust": unit.design["T6"]}.items():
+    scales = {"design_power": unit.design["P"], "design_fuel": unit.design["Mf"], "design_exhaust": unit.design["T6"]}
+    for name, value in {**settings, **scales}.items():
         plant[name] = value
     return plant
