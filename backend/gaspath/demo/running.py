@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +15,7 @@ from gaspath.demo.control_system import control_system, source_for
 from gaspath.demo.plant import FLEET, LIVE, MAIN
 from gaspath.demo.seeding import bring_up_to_date, history_origin, open_plant
 from gaspath.demo.simulation import readings_at
+from gaspath.demo.starts import add_starts
 from gaspath.ingest.live.collector import collecting
 from gaspath.store import access
 from gaspath.store.db import transaction
@@ -68,6 +69,8 @@ def _run_rest(engine: Engine, address: str, folder: Path, origin: datetime, stop
                     bring_up_to_date(engine, machine, origin)
             if not stop.is_set():
                 stack.enter_context(_live_feed(engine, address, folder, origin))
+            if not stop.is_set():
+                add_starts(engine, LIVE.slug, datetime.now(UTC))
             stop.wait()
     except Exception:
         log.exception("A part of the demo did not start")
