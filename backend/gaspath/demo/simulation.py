@@ -70,7 +70,7 @@ def log_sheet(machine: Machine, origin: datetime, after: datetime, until: dateti
 def readings_at(machine: Machine, origin: datetime, times: pd.DatetimeIndex) -> pd.DataFrame:
     """What the machine's sensors show at these times."""
     unit, day = datasheet(machine.type), ((times - origin) / _DAY).to_numpy()
-    season = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 200) / 365)
+    season = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 200) / 365)
     warmth = 9 * season + 4 * np.cos(2 * np.pi * (day - 0.58)) + 4 * _wander(day, 0)
     weather = {"T1": 287.5 + warmth, "pa": 100_600 + 900 * _wander(day, 1), "RH": 0.65 + 0.15 * _wander(day, 2)}
     demand, other = (0.5 + 0.5 * _wander(3 * day, machine.seed * 10 + part) for part in (0, 1))

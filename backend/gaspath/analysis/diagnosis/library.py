@@ -13,6 +13,7 @@ from gaspath.errors import InputError, unknown
 from gaspath.quantities import CATALOGUE, INDICES
 
 MAX_PATTERNS = 20
+_MOST_FAULTS = 3
 
 # Prior odds against `none`, per unit of a fault's weight. They are judgement, not statistics of a fleet.
 _FIRST_FAULT = 0.1
@@ -117,19 +118,22 @@ def _typical_bias(quantity: str) -> float:
 
 
 def candidates(faults: Sequence[Fault]) -> list[Candidate]:
-    """`none`, up to three engine faults on different indices, and a bad sensor with or without one engine fault."""
+    """`none`, up to three engine faults on different indices, and a bad sensor with up to two of them."""
     engine = [i for i, fault in enumerate(faults) if fault.indices]
     bias = {fault.sensor: i for i, fault in enumerate(faults) if fault.sensor and not fault.drift}
-    mixes = [mix for count in (1, 2, 3) for mix in itertools.combinations(engine, count)]
-    found = [Candidate("none", (), 1.0, frozenset())]
-    for mix in mixes:
-        if len(_touched(faults, mix)) == sum(len(faults[i].indices) for i in mix):
-            found.append(_candidate(faults, mix, mix))
+    mixes = [
+        mix
+        for count in range(1, _MOST_FAULTS + 1)
+        for mix in itertools.combinations(engine, count)
+        if len(_touched(faults, mix)) == sum(len(faults[i].indices) for i in mix)
+    ]
+    found = [Candidate("none", (), 1.0, frozenset()), *(_candidate(faults, mix, mix) for mix in mixes)]
     for i, fault in enumerate(faults):
         if fault.sensor:
             # A drift is a bias at the end of the period together with a slope that leads up to it.
             members = (bias[fault.sensor], i) if fault.drift else (i,)
-            found += [_candidate(faults, (*other, i), (*other, *members)) for other in [(), *((e,) for e in engine)]]
+            others = [mix for mix in [(), *mixes] if len(mix) + len(members) <= _MOST_FAULTS]
+            found += [_candidate(faults, (*mix, i), (*mix, *members)) for mix in others]
     return found
 
 

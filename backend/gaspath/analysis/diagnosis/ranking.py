@@ -14,7 +14,8 @@ _SHIFT_ERROR = 0.02  # of the observed shift: no signature is right to better th
 _WANDER = 0.2  # of a sensor's noise: the slow part, which more sets do not average out
 _TWIN_DISTANCE = 2.0  # standard deviations of the readings
 _SCALES = 2.0 ** np.arange(-5, 2.5, 0.5)
-_CASES_FOR_SCALE = 40
+_CASES_FOR_SCALE = 24
+_ODD_CASES = 0.05  # the share of cases whose noise is not that of the others
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,15 @@ class Ranker:
         scales = _SCALES[at_least <= _SCALES]
         prior = np.log(np.exp(-0.5 * (np.log(scales) / 0.4) ** 2) + 0.05)
         each = np.array([[logsumexp(self._weigh(case, scale)[0]) for scale in scales] for case in cases[::step]])
-        belief = prior + each.sum(axis=0)
-        likely = belief > belief.max() - 4
-        # A lone case brings its own evidence to `rank`, and must not be counted twice.
-        weights = prior if len(cases) == 1 else belief - each.mean(axis=0)
-        return dict(zip(scales[likely], weights[likely], strict=True))
+        if len(cases) == 1:  # it brings its own evidence to `rank`, which must not be counted twice
+            likely = prior + each[0] > (prior + each[0]).max() - 4
+            return dict(zip(scales[likely], prior[likely], strict=True))
+        # A few cases that no candidate fits must not make all the others look noisy, nor be judged as precise.
+        odd = logsumexp(each + prior - logsumexp(prior), axis=1, keepdims=True) + np.log(_ODD_CASES)
+        belief = prior + np.logaddexp(each, odd).sum(axis=0)
+        belief -= logsumexp(belief)
+        likely = dict(zip(scales[belief > -3], belief[belief > -3], strict=True))
+        return likely if max(likely) >= 1 else likely | {1.0: np.log(_ODD_CASES)}
 
     def rank(self, case: Evidence, scales: dict[float, float]) -> Ranking:
         weighed = [self._weigh(case, scale) for scale in scales]
