@@ -26,7 +26,7 @@ def create_dashboard(api_url: str) -> dash.Dash:
     server.add_url_rule("/login", "login", lambda: flask.send_file(HERE / "login.html"))
     app = dash.Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         assets_folder=str(HERE / "assets"),
         assets_path_ignore=["^login$"],
         index_string=(HERE / "index.html").read_text(encoding="utf-8"),

@@ -51,7 +51,7 @@ class Sheet:
 
     @classmethod
     def from_json(cls, fields: list[dict[str, Any]]) -> "Sheet":
-        return cls([Field(**field | {"unit": ShownUnit.of(field["unit"])}) for field in fields])
+        return cls([replace(Field(**field), unit=ShownUnit.of(field["unit"])) for field in fields])
 
     def to_json(self) -> list[dict[str, Any]]:
         return [asdict(field) for field in self.fields]

@@ -94,8 +94,7 @@ def use_units(view: View, system: str) -> None:
 def draw_page(view: View, _route: Any) -> tuple[Any, ...]:
     page = PAGES.get(view.path) or Page(view.path, "No such page", _no_page, None, "dot", "viewer", False, False, 0, "")
     label, other = ("US units", "metric") if view.user["unit_system"] == "us" else ("Metric", "us")
-    switch = use_units.button(label, system=other)
-    switch.title = "Switch between metric and US units"
+    switch = html.Span(use_units.button(label, system=other), title="Switch between metric and US units")
     title = f"{page.title} · gaspath"
     return _framed(view, page), _navigation(view), view.user["name"], switch, title, view.user["theme"]
 

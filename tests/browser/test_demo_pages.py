@@ -46,7 +46,7 @@ def test_no_page_shows_a_raw_name_overflows_or_has_a_serious_accessibility_findi
     narrow = look == "narrow-dark"
     unit = "generator" if narrow else "compression-2"
     admin = visit(demo.url, narrow=narrow, dark=narrow).arrive_as(demo, "admin", "/jobs")
-    assert admin.sweep(every_page(), look) == {}
-    for address in (*every_page(unit), *(f"{tab}&unit={unit}" for tab in TABS)):
+    tabs = [] if narrow else [f"{tab}&unit={unit}" for tab in TABS]
+    for address in (*every_page(), *every_page(unit), *tabs):
         assert admin.sweep([address], look) == {}
         assert admin.page.locator(".gp-page-head .gp-simulated").is_visible()

@@ -106,6 +106,7 @@ class Visitor:
         self.settle()
 
     def choose(self, label, option):
+        self.settle()
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option).first.click()
 

@@ -93,7 +93,7 @@
     if (latest === revision && ++beats < BEATS_PER_REFRESH[unit ? "unit" : "other"]) return;
     beats = 0;
     if (unit) content.dataset.revision = latest;
-    content.querySelector("[data-waiting]") && latest !== revision ? draw() : pulse();
+    pulse();
   }
 
   async function beatForever() {
@@ -207,7 +207,7 @@
         const { triggered_id: id, triggered } = window.dash_clientside.callback_context;
         if (triggered.length !== 1 || !id) return;
         const value = [triggered[0].value ?? ""].flat().join(",");
-        if (value !== id.shown) go(withQuery({ [id.option]: value }));
+        if (value !== id.shown) go(withQuery({ [id.option]: value, offset: null }));
       },
     },
   });

@@ -21,7 +21,9 @@ def chart_card(title: Any, figure: Any, *, about: Any = None, actions: Any = Non
     if styled["layout"].get("meta", {}).get("timed"):
         graph.setdefault("id", {"chart": "fixed", "part": "graph", "key": digest([title, styled])})
     plot = dcc.Graph(figure=styled, config=CONFIG, responsive=True, style=_size(styled), **graph)
-    return ui.card(title, html.Div(plot, className="gp-plot"), about=about, actions=buttons)
+    # Its room is kept while plotly loads, so that nothing moves under the pointer.
+    room = html.Div(plot, className="gp-plot", style={"minHeight": _size(styled)["height"]})
+    return ui.card(title, room, about=about, actions=buttons)
 
 
 class LiveChart:

@@ -93,7 +93,9 @@ def button_class(primary: bool) -> str:
 def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, numeric: Iterable[int] = ()) -> html.Div:
     """The `numeric` columns are set to the right. On a phone each row of a wide table becomes a labelled list."""
     right = set(numeric)
-    styles = [{"className": "gp-number"} if column in right else {} for column in range(len(head))]
+    styles: list[dict[str, Any]] = [
+        {"className": "gp-number"} if column in right else {} for column in range(len(head))
+    ]
     titles = [(html.Td if title == "" else html.Th)(title, **style) for title, style in zip(head, styles, strict=True)]
     labelled = [style | data(label=_words(title)) for title, style in zip(head, styles, strict=True)]
     body = [html.Tr([html.Td(value, **style) for value, style in zip(row, labelled, strict=False)]) for row in rows]

@@ -75,8 +75,8 @@ def _stage(
     ]
     worst = next((tone for tone in ("danger", "warning") if tone in tones), "neutral")
     shape = html.Div(html.Div(className=f"gp-shape gp-shape-{stage.shape}"), className="gp-path-duct")
-    text = html.Div([html.H3(stage.name), health, *values], className="gp-path-text")
-    return html.Div([shape, text], className=f"gp-path-stage gp-{worst}")
+    caption = html.Div([html.H3(stage.name), health, *values], className="gp-path-text")
+    return html.Div([shape, caption], className=f"gp-path-stage gp-{worst}")
 
 
 def _line(label: Any, value: Any) -> html.Div:

@@ -1,12 +1,11 @@
 """What pages say about a unit's state, and what they show while there is nothing else to."""
 
-from typing import Any
-
 from dash import html
 
-from gaspath_ui.components.basics import Tone, badge, data, empty, link_button
+from gaspath_ui.components.basics import Tone, badge, empty, link_button
 from gaspath_ui.components.glossary import term
 from gaspath_ui.components.icons import icon
+from gaspath_ui.components.live import live
 from gaspath_ui.view import View
 
 VERDICTS: dict[str, tuple[str, Tone]] = {
@@ -36,14 +35,14 @@ def no_units(view: View) -> html.Div:
 
 def no_results(view: View) -> html.Div | None:
     """Why the unit has no results and what to do, or None if it has some. The page redraws itself when they come."""
-    unit = view.unit
-    if unit["result_columns"]:
-        return None
-    return html.Div(_next_step(view, unit), **data(waiting="true"))
+    return None if view.unit["result_columns"] else _next_step(view, had_readings=bool(view.unit["last_time"]))
 
 
-def _next_step(view: View, unit: dict[str, Any]) -> html.Div:
-    engineer = view.can("engineer")
+@live()
+def _next_step(view: View, had_readings: bool) -> html.Div:
+    unit, engineer = view.unit, view.can("engineer")
+    if unit["result_columns"] or bool(unit["last_time"]) != had_readings:
+        view.reload()
     if not unit["last_time"]:
         return empty(
             "No readings yet",

@@ -37,7 +37,7 @@ def layout(view: View) -> Any:
     stored = view.api.get(f"{view.unit_path}/readings", **{"from": time, "to": time})["items"] if correcting else []
     sheet = Sheet.of_unit(view, stored[0]["values"] if stored else {})
     checks = _check(view, time, {})
-    context = {"sheet": sheet.to_json(), "correcting": correcting and time}
+    context: dict[str, Any] = {"sheet": sheet.to_json(), "correcting": correcting and time}
     when = dmc.TextInput(
         id=save.field("time"),
         label=f"Time, {view.zone}",
@@ -205,10 +205,11 @@ def recent_sets(view: View) -> Any:
 
 
 def _revisions(view: View, sheet: Sheet, history: list[dict[str, Any]]) -> Any:
-    rows, before = [], {}
+    rows = []
+    before: dict[str, float] = {}
     for revision in history:
         values = revision["values"]
-        changes = [
+        changes: list[Any] = [
             html.Div(f"{f.label}: {f.unit.text(before.get(f.quantity))} to {f.unit.text(values.get(f.quantity))}")
             for f in sheet.fields
             if before and before.get(f.quantity) != values.get(f.quantity)

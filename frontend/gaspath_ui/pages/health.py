@@ -77,7 +77,7 @@ def present(view: View) -> Any:
             [
                 ui.term(show.label(index), show.help(index)),
                 show.uncertain(index, value, _uncertainty(values.get(f"{index}_sd"), values.get(f"{index}_trend_sd"))),
-                show.value(index, forecast and forecast["limit"], decimals=1, signed=True),
+                show.value(index, forecast["limit"] if forecast else None, decimals=1, signed=True),
                 ui.badge(*index_state(value, forecast)),
                 _when(view, forecast) if forecast else "",
             ]

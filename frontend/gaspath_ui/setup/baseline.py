@@ -60,7 +60,7 @@ def history(view: View) -> TimeChart:
     shown = ([name for name in _TELLING if name in measured] or measured)[:_PANELS]
     series, figure = view.series(*shown), TimeChart(view)
     for name in shown:
-        figure.panel(name, height=90).series(series, name, "Reading", colour=BLUE, size=3)
+        figure.panel(name, height=90).series(series, name, "Reading", colour=BLUE, size=4)
     for model in view.api.get(f"{view.unit_path}/models")["items"]:
         if model["in_use"] and model["baseline_from"] and model["baseline_to"]:
             figure.shade(model["baseline_from"], model["baseline_to"], f"Baseline of version {model['version']}")

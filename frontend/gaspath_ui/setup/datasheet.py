@@ -30,7 +30,7 @@ _LONGEST_SLUG = 50
 
 
 def new(view: View) -> list[Any]:
-    document = {"layout": "two-shaft", "design": {}, "timezone": str(view.zone) if view.slug else None}
+    document: Document = {"layout": "two-shaft", "design": {}, "timezone": str(view.zone) if view.slug else None}
     upload = dcc.Upload(html.Button("Load a unit file instead", className="gp-button"), id="datasheet-file")
     return [_form(view, document, {}, None, ui.row(save.button("Add the unit", primary=True, slug=None), upload))]
 

@@ -35,6 +35,26 @@ def test_the_first_admin_is_created_from_the_printed_link_and_every_empty_page_i
         page.close()
 
 
+def test_in_a_large_fleet_a_unit_is_found_by_typing_its_name(visit, tmp_path):
+    with running_server(tmp_path, worker_concurrency=0) as server:
+        api = server.client("engineer")
+        for number in range(10, 65):
+            api.put(f"/api/v1/units/u{number}", json={"name": f"Station {number}"}).raise_for_status()
+        viewer = visit(server.url).arrive_as(server, "viewer")
+        viewer.follow("Next")
+        viewer.sees("21 to 40 of 55")
+        viewer.page.get_by_label("Find a unit").fill("Station 63")
+        viewer.page.keyboard.press("Enter")
+        viewer.follow("Station 63")
+
+        picker = viewer.page.get_by_role("combobox", name="Unit", exact=True)
+        picker.click()
+        picker.fill("64")
+        viewer.page.get_by_role("option", name="Station 64").click()
+        viewer.page.wait_for_url("**/unit?unit=u64")
+        viewer.page.close()
+
+
 def test_a_link_leads_through_the_login_to_its_page_and_a_viewer_is_shown_no_set_up(visit, server):
     viewer = visit(server.url)
     viewer.allow("401")
