@@ -25,7 +25,7 @@ POLICY = [
     (r"POST /api/v1/units/\{slug\}/(readings|events)|POST /api/v1/alerts/.*/acknowledge", {"operator"}),
     (r"PUT /api/v1/units/\{slug\}(/settings)?|\w+ .*/imports(/.*)?", {"engineer"}),
     # These compute and change no data, or ask for the role of the job's kind.
-    (r"POST .*/(jobs|reports)|POST /api/v1/jobs/.*/(cancel|retry)", set(ROLES)),
+    (r"POST .*/(jobs|reports|simulations/point)|POST /api/v1/jobs/.*/(cancel|retry)", set(ROLES)),
     (r".*", {"operator", "engineer", "admin"}),
 ]
 # Not routes of ours: the API's description, and the answer to a path that does not exist.
