@@ -79,6 +79,13 @@ def test_a_likely_sensor_fault_comes_before_a_stop_and_keeps_its_evidence():
     assert any("twice its limit" in line for line in found.evidence)
 
 
+def test_a_sensor_beside_an_engine_fault_holds_up_no_stop():
+    parts = [*diagnosed("sensor_pa", 1, sensor="pa")["parts"], *diagnosed("turbine_efficiency", -8)["parts"]]
+    found = advice(damaged(-0.08), diagnosis={"parts": parts})
+    assert found.action == "stop_now"
+    assert any("ambient pressure reading may be off" in line for line in found.evidence)
+
+
 def test_a_likely_fault_is_named_and_brings_a_stop_once_it_is_past_its_limit():
     cases = diagnosed("leakage", 2), diagnosed("leakage", 4), diagnosed("leakage", 4, probability=0.4)
     small, large, doubtful = (advice(fouling_ledger(40), diagnosis=case) for case in cases)

@@ -85,7 +85,7 @@ def test_issued_advice_stays_when_prices_change_and_is_not_repeated(plant, admin
     after = admin.get(f"{UNIT}/advice").json()
     admin.put(f"{UNIT}/policy", json={})
     plant.run_jobs()
-    assert after["current"]["action"] == "carry_on"
+    assert (before[0]["action"], after["plans"][0]["status"] == "due") == ("wash", False)
     assert after["history"][1:] == before
 
 

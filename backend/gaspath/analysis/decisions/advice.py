@@ -87,6 +87,11 @@ class Findings:
         """The sensor that is likelier to be wrong than the engine."""
         return next((part["sensor"] for part in self.faults if part.get("sensor")), None)
 
+    @property
+    def sensor_alone(self) -> bool:
+        """Whether wrong sensors explain the readings with no engine fault beside them."""
+        return bool(self.faults) and all(part.get("sensor") for part in self.faults)
+
     def latest(self, name: str) -> float:
         """In clean units; NaN where the unit has none."""
         values = column(self.ledger, name).dropna()
@@ -102,7 +107,7 @@ def advise(findings: Findings) -> Advice:
     """The most urgent concern, or else "carry on"."""
     rules = (_sensors, _limits, _diagnosed, _steps, _cleaning)
     concerns = [concern for rule in rules for concern in rule(findings)]
-    if findings.sensor:
+    if findings.sensor_alone:
         # A wrong sensor looks like damage, and nobody should stop a machine for it.
         concerns = [each.model_copy(update={"urgency": min(each.urgency, ACT)}) for each in concerns]
         concerns.sort(key=lambda each: each.action != "check_sensor")
@@ -119,7 +124,10 @@ def _concern(action: Action, urgency: int, why: str, *evidence: str, due: dateti
 
 
 def _sensors(findings: Findings) -> Iterator[Advice]:
-    if findings.sensor:
+    if findings.sensor and not findings.sensor_alone:
+        why = f"the {label(findings.sensor)} reading may be off, besides the engine's own fault"
+        yield _concern("check_sensor", PLAN, why, sentence(why))
+    elif findings.sensor:
         why = f"a wrong {label(findings.sensor)} reading explains the data better than any engine fault"
         yield _concern("check_sensor", ACT, why, "The losses and indices are in doubt until it has been checked.")
     week = findings.ledger[recent(findings.ledger, 7)]
