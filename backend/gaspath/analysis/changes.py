@@ -16,6 +16,7 @@ EVENT_TOLERANCE_DAYS = 1.0  # logs often give only the date
 MOVED = 3.0  # standard errors
 DOUBT_SDS, EXTRAPOLATED_DOUBT = 1.5, 1.5
 WEATHER_DOUBT = 2.5  # where no barometer is read, a passing front looks like a step
+FILTER_WANDER = 0.6  # much of a filter's wander is fog, which the demand that a step last already rules out
 DROPOUT_SETS = 12
 COMPRESSOR = ("compressor_flow", "compressor_efficiency")
 
@@ -79,7 +80,9 @@ def filter_changes(line: Timeline, anchors: pd.DataFrame, settings: Settings) ->
     if (ratio > 0).any():
         values = np.log(np.where(ratio > 0, ratio, np.nan))[:, None]
         smallest = settings.smallest_filter_change / 100
-        steps = find_steps(line, values, smallest, settings.change_threshold, settings.step_window)
+        steps = find_steps(
+            line, values, smallest, settings.change_threshold, settings.step_window, wander_share=FILTER_WANDER
+        )
         changes.breaks[steps.rows] = True
         changes.name[steps.rows] = FILTER
         changes.suggestion[steps.rows[steps.size[:, 0] < 0]] = "filter_change"

@@ -36,11 +36,18 @@ def noise_level(line: Timeline, values: Floats, days: float) -> Floats:
 
 
 def find_steps(
-    line: Timeline, values: Floats, smallest: float, threshold: float, days: float, doubt: Floats | float = 0.0
+    line: Timeline,
+    values: Floats,
+    smallest: float,
+    threshold: float,
+    days: float,
+    doubt: Floats | float = 0.0,
+    wander_share: float = 1.0,
 ) -> Steps:
     """Steps that reach `threshold` standard errors, the size `smallest` and their own `doubt`, in any column.
 
     No window is longer than `days`. Steps closer together than one window are told apart in a second pass.
+    `wander_share` is how much of the wander seen nearby goes into the standard error.
     """
     noise = np.fmax(noise_level(line, values, days), smallest / 10)
     typical = line.around(3, days).median(values)
@@ -50,7 +57,7 @@ def find_steps(
     lasting = cache(partial(_lasting_shift, line, values, days))
     for _ in range(PASSES):
         contrasts = [_contrast(line, values, noise, smallest / DAYS_TO_DRIFT, scale, days) for scale in SCALES]
-        wander = wander or _wander(line, [z for _, z in contrasts], days)
+        wander = wander or [np.maximum(wander_share * f, 1) for f in _wander(line, [z for _, z in contrasts], days)]
         steps = _strongest(line, lasting, contrasts, wander, np.fmax(smallest, doubt), threshold, days)
         if not len(steps.rows):
             break
