@@ -11,10 +11,9 @@ from datetime import datetime
 import pytest
 import tomli_w
 
-from gaspath.ingest.live.collector import collecting
 from gaspath.ingest.live.identity import Identity
 from support.server import environment, running_server, wait_for
-from support.sources import Modbus, Mosquitto, OpcUa, assignment, repeating
+from support.sources import Modbus, Mosquitto, OpcUa, assignment, collector_of, repeating
 
 T1 = {"quantity": "T1", "unit": "degC"}
 SECRET = "a secret of the plant"
@@ -108,7 +107,7 @@ def test_a_set_that_conflicts_is_kept_aside_and_holds_up_no_other(server, tmp_pa
     with server.client("admin") as api:
         api.put("/api/v1/units/aside", json={"name": "Aside"})
         api.post("/api/v1/units/aside/readings", json={"sets": [{"time": "2025-01-01T00:00:00Z", "values": {"T1": 9}}]})
-        with collecting(server.url, server.tokens["engineer"], tmp_path / "spool", [source]):
+        with collector_of(server, "engineer", tmp_path / "spool", [source]):
 
             def reported():
                 sources = api.get("/api/v1/sources").json()["items"]

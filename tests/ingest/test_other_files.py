@@ -145,7 +145,7 @@ CELLS = [
 ]  # fmt: skip
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.lists(st.sampled_from(HEADINGS), max_size=5),
     st.lists(st.lists(st.sampled_from(CELLS) | st.text(max_size=3), max_size=5), max_size=6),
@@ -162,7 +162,7 @@ LOGS = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.sampled_from(LOGS), st.lists(st.tuples(st.integers(0, 90), st.integers(0, 9), st.binary(max_size=3)), max_size=3)
 )

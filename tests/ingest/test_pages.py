@@ -4,9 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from gaspath.ingest.live.collector import collecting
 from support.server import wait_for
-from support.sources import Modbus
+from support.sources import Modbus, collector_of
 
 pytestmark = pytest.mark.browser
 
@@ -26,7 +25,7 @@ def test_an_engineer_drops_a_file_answers_its_questions_imports_it_and_undoes_th
     api = server.client("engineer")
     api.put("/api/v1/units/dropped", json={"name": "Dropped", "timezone": "Europe/Rome"}).raise_for_status()
     (tmp_path / "log.csv").write_bytes(EXPORT.encode("cp1252"))
-    visitor = visit(server.url).arrive_as(server, "engineer", "/import?unit=dropped")
+    visitor = visit(server.url, narrow=True, dark=True).arrive_as(server, "engineer", "/import?unit=dropped")
     with visitor.page.expect_file_chooser() as chooser:
         visitor.press("Choose a file")
     chooser.value.set_files(tmp_path / "log.csv")
@@ -57,8 +56,7 @@ def test_an_engineer_drops_a_file_answers_its_questions_imports_it_and_undoes_th
 def test_an_admin_sets_up_a_source_tests_it_and_its_readings_arrive(server, visit, tmp_path):
     api = server.client("admin")
     api.put("/api/v1/units/polled", json={"name": "Polled"}).raise_for_status()
-    with closing(Modbus({7: [155]})) as device, collecting(server.url, server.tokens["admin"], tmp_path):
-        wait_for(lambda: any(c["name"] == "admin" for c in api.get("/api/v1/collectors").json()["items"]), "it")
+    with closing(Modbus({7: [155]})) as device, collector_of(server, "admin", tmp_path):
         visitor = visit(server.url).arrive_as(server, "admin", "/sources?unit=polled")
         visitor.follow("Modbus TCP")
         typed = {"Name": "Turbine PLC", "Host": "127.0.0.1", "Port": str(device.port), "One set every": "1 s"}

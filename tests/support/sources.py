@@ -233,3 +233,22 @@ class Reading:
 
 def reading(folder, source):
     return closing(Reading(folder, source))
+
+
+@contextmanager
+def collector_of(server, role, folder, sources=()):
+    """A collector with the role's token, which has checked in. A shared server is left without it."""
+    from gaspath.ingest.live.collector import collecting
+
+    with server.client("admin") as api:
+
+        def own():
+            return next((one for one in api.get("/api/v1/collectors").json()["items"] if one["name"] == role), None)
+
+        try:
+            with collecting(server.url, server.tokens[role], folder, sources):
+                wait_for(own, "the collector")
+                yield
+        finally:
+            if found := own():
+                api.delete(f"/api/v1/collectors/{found['id']}")

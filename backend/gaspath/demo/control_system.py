@@ -69,10 +69,13 @@ async def _serve(
     server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
     namespace = await server.register_namespace(_NAMESPACE)
     unit = await server.nodes.objects.add_object(namespace, "Simulated unit")
-    nodes = {name: await unit.add_variable(ua.NodeId(name, namespace), name, 0.0) for name in quantities}
+    nodes = {
+        name: await unit.add_variable(ua.NodeId.from_string(f"ns={namespace};s={name}"), name, 0.0)
+        for name in quantities
+    }
 
     async def update() -> None:
-        now = datetime.now(UTC)
+        now = ua.DateTime.now(UTC)
         present = await asyncio.to_thread(values, now)
         for name, node in nodes.items():
             value = float(to_clean(name, present.get(name, math.nan)))

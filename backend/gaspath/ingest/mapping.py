@@ -219,9 +219,10 @@ def _in_inner_units(
 ) -> dict[str, np.ndarray]:
     columns = {}
     for tag, found in conversions.items():
+        inner = columns[found.quantity] = values[tag]
         with np.errstate(over="ignore"):
-            inner = found.unit.to_si(values.pop(tag))
-        columns[found.quantity] = np.where(np.isfinite(inner), inner, np.nan)
+            inner[:] = found.unit.to_si(inner)  # In place: a large file's values are not held twice.
+        inner[np.isinf(inner)] = np.nan
     for found in conversions.values():
         if found.gauge:
             columns[found.quantity] += columns.get("pa", profile.ambient_pressure)

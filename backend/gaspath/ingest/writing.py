@@ -1,6 +1,7 @@
 """Clean CSV out."""
 
 from collections.abc import Iterator
+from io import BufferedIOBase
 from typing import IO
 
 import numpy as np
@@ -15,7 +16,7 @@ _CHUNK_ROWS = 20_000
 _POWERS_OF_TEN = np.array([float(10**n) for n in range(23)])
 
 
-def write_csv(frame: pd.DataFrame, stream: IO[bytes], *, headers: bool = True) -> None:
+def write_csv(frame: pd.DataFrame, stream: IO[bytes] | BufferedIOBase, *, headers: bool = True) -> None:
     """Write a frame in inner units as clean CSV. Columns outside the catalogue are written as they are."""
     for chunk in csv_chunks(frame, headers=headers):
         stream.write(chunk)

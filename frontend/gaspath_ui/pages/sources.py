@@ -1,5 +1,6 @@
 """Live sources: what each is doing, and setting them up."""
 
+import re
 from typing import Any
 
 from dash import Input, dcc, html
@@ -7,7 +8,7 @@ from dash import Input, dcc, html
 from gaspath_ui import components as ui
 from gaspath_ui.callbacks import callback
 from gaspath_ui.components.basics import Tone
-from gaspath_ui.display import counted
+from gaspath_ui.display import counted, number
 from gaspath_ui.imports.outcome import sentence
 from gaspath_ui.routing import page
 from gaspath_ui.sources.fields import KINDS
@@ -72,9 +73,7 @@ def overview(view: View) -> Any:
 
 def _source_card(view: View, source: dict[str, Any]) -> Any:
     last = view.show.time(source["last_good"]) if source["last_good"] else "none yet"
-    facts = (
-        f"{KINDS[source['kind']]} at {source['address']}, for {source['unit_name'] or 'a unit that does not exist'}."
-    )
+    unit = source["unit_name"] or "a unit that does not exist"
     waiting, refused = source["spooled"], source["refused"]
     return ui.card(
         source["name"],
@@ -88,7 +87,7 @@ def _source_card(view: View, source: dict[str, Any]) -> Any:
         _values(view, source["kind"], source["tags"]),
         _test(view, source),
         _buttons(view, source),
-        about=f"{facts} Latest set: {last}.",
+        about=[f"{KINDS[source['kind']]} at ", html.Code(source["address"]), f", for {unit}. Latest set: {last}."],
         actions=ui.badge(*_STATES[source["state"]]),
     )
 
@@ -97,15 +96,19 @@ def _values(view: View, kind: str, tags: list[dict[str, Any]]) -> Any:
     rows = [
         [
             html.Code(tag["name"]) if kind == "folder" else view.show.label(tag["name"]),
-            ui.badge(sentence(tag["problem"]), "warning") if tag["problem"] else f"{tag['value']:.5g} {_unit(tag)}",
+            ui.badge(sentence(tag["problem"]), "warning") if tag["problem"] else _as_read(tag),
         ]
         for tag in tags
     ]
     return ui.table(["File", "Gave"] if kind == "folder" else ["Quantity", "Latest value"], rows) if rows else None
 
 
-def _unit(tag: dict[str, Any]) -> str:
-    return tag["unit"].replace("deg", "°")
+def _as_read(tag: dict[str, Any]) -> str:
+    """In the tag's own unit, to compare with the control system's screen."""
+    value = tag["value"] or 0
+    decimals = 0 if value % 1 == 0 or abs(value) >= 1000 else 1 if abs(value) >= 10 else 2 if abs(value) >= 1 else 3
+    unit = re.sub(r"(?<=Pa)a$", " absolute", tag["unit"].replace("deg", "°"))
+    return f"{number(value, decimals)} {unit}"
 
 
 def _test(view: View, source: dict[str, Any]) -> Any:

@@ -56,7 +56,7 @@ def classify(rows: list[list[str]]) -> list[Row]:
 def find_header(rows: list[Row], hints: Collection[str]) -> Header | None:
     """The best run of heading rows that data follows. `hints` are the keys of names that the caller looks for."""
     runs = [list(run) for _, run in itertools.groupby(rows, lambda row: row.is_heading)]
-    blocks = [(run, data) for run, data in itertools.zip_longest(runs, runs[1:], fillvalue=[]) if run[0].is_heading]
+    blocks = [(run, data) for run, data in zip(runs, [*runs[1:], []], strict=False) if run[0].is_heading]
     widest = max((len(row.filled) for row in rows), default=0)
 
     def merit(block: tuple[list[Row], list[Row]]) -> tuple[int, int, int]:

@@ -31,7 +31,7 @@ class Averager:
         last = math.floor(until / self.interval) * self.interval
         while (start := self._next_start(last)) < last:
             self.closed = start + self.interval
-            values = {}
+            values: dict[str, float] = {}
             for quantity, samples in self._samples.items():
                 values |= self._statistics(quantity, samples, start)
                 del samples[: max(0, bisect.bisect(samples, self.closed, key=lambda sample: sample[0]) - 1)]

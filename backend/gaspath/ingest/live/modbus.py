@@ -3,6 +3,7 @@
 import asyncio
 import struct
 import time
+from collections.abc import Sequence
 
 from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
@@ -38,7 +39,7 @@ def _extent(block: list[ModbusTag]) -> int:
     return max(tag.address + REGISTERS[tag.type] for tag in block) - block[0].address
 
 
-def decode(registers: list[int], tag: ModbusTag, source: ModbusSource) -> object:
+def decode(registers: Sequence[int], tag: ModbusTag, source: ModbusSource) -> object:
     if (tag.byte_order or source.byte_order) == "little":
         registers = list(struct.unpack(f"<{len(registers)}H", struct.pack(f">{len(registers)}H", *registers)))
     kind = AsyncModbusTcpClient.DATATYPE[tag.type.upper()]

@@ -42,7 +42,7 @@ async def read(source: MqttSource, feed: SampleFeed) -> None:
         async with client, asyncio.TaskGroup() as tasks:
             topics = list(dict.fromkeys(tag.topic for tag in source.tags))
             for topic, granted in zip(topics, await client.subscribe([(topic, 1) for topic in topics]), strict=True):
-                if getattr(granted, "value", granted) >= 0x80:
+                if getattr(granted, "is_failure", granted == 0x80):
                     raise LinkError(f"the broker does not let this user subscribe to {topic}.")
             backlog = _Backlog()
             tasks.create_task(_keep_time(source, feed, backlog))

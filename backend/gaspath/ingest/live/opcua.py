@@ -96,7 +96,7 @@ class _Session:
         subscription = await self._client.create_subscription(min(sample, 1) * 1000, self)
         distinct = list({node.nodeid: node for node in self._nodes}.values())
         self._began, _ = await self._prove()
-        await subscription.subscribe_data_change(distinct, queuesize=_QUEUE, sampling_interval=sample * 1000)
+        await subscription.subscribe_data_change(distinct, queuesize=_QUEUE, sampling_interval=ua.Double(sample * 1000))
         while True:
             self._proven, values = await self._prove()
             for tag, value in zip(self._source.tags, values, strict=True):

@@ -30,7 +30,7 @@ class Outcome(_Part):
 
     state: Literal["connecting", "ok", "degraded", "down"]
     message: Message = ""
-    tags: list[TagState] = Field([], max_length=100)
+    tags: list[TagState] = Field(default=[], max_length=100)
 
 
 class Report(_Part):
