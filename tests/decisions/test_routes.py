@@ -54,7 +54,7 @@ def test_the_fleet_overview_carries_the_advice_and_the_loss_per_day(admin):
     fleet = admin.get("/fleet").json()
     advice = fleet["items"][0]["summaries"]["advice"]
     assert (advice["action"], advice["currency"]) == ("wash", "€")
-    assert fleet["totals"]["loss_per_day"] == {"€": pytest.approx(advice["loss_per_day"])}
+    assert advice["loss_per_day"] == admin.get(f"{UNIT}/advice").json()["per_day"]["cost"] > 0
 
 
 def test_a_months_production_has_its_days_hours_and_true_extra_fuel(admin):

@@ -130,9 +130,10 @@ def delivery(view: View) -> TimeChart:
     lost.line(times, column["filter_loss_trend"], "Inlet filter, on top", colour=GREY, dash="dot")
 
     # Means over longer steps, or the swings of load would hide the gap between the two.
-    means = view.series(flow, f"{flow}_clean", points=_DELIVERY_POINTS)
-    logged, possible = (means["columns"][name]["value"] for name in (flow, f"{flow}_clean"))
-    actual = [None if healthy is None else value for value, healthy in zip(logged, possible, strict=True)]
+    means = view.series("LPI", f"{flow}_clean", points=_DELIVERY_POINTS)
+    shares, possible = (means["columns"][name]["value"] for name in ("LPI", f"{flow}_clean"))
+    # The logged flow's own mean would take in the stopped sets too.
+    actual = [None if None in pair else pair[0] * (1 - pair[1] / 100) for pair in zip(possible, shares, strict=True)]
     given = figure.panel(flow, title=title)
     given.line(means["time"], possible, "Possible", colour=AMBER)
     given.line(means["time"], actual, "Actual", colour=_CAUSES["recuperator"])
