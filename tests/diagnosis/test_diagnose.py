@@ -62,6 +62,12 @@ def test_a_drifting_sensor_is_told_from_a_biased_one():
     assert "a drifting compressor exit pressure sensor, reading 4" in sentence(found.explanations)
 
 
+def test_growing_fouling_is_not_taken_for_a_drifting_sensor():
+    flow = np.linspace(-0.02, -0.032, 42)
+    readings = sample_readings("two_shaft", 42, noise=0.3, compressor_flow=flow, compressor_efficiency=0.4 * flow)
+    assert as_one_case(tuned_unit("two_shaft"), readings.drop(columns=FEW)).explanations[0].name == "compressor_fouling"
+
+
 def test_a_fuel_meter_and_the_combustor_are_twins_and_the_engine_ranks_first():
     found = as_one_case(tuned_unit("two_shaft"), sample_readings("two_shaft", 6, noise=1, combustor_efficiency=-0.03))
     assert (found.explanations[0].name, found.explanations[0].twins[0]) == ("combustor_efficiency", "sensor_Mf")

@@ -14,7 +14,8 @@ from gaspath.errors import InputError
 # A reading of these that is wrong by a few percent shifts nothing else that could be noticed.
 _HARMLESS = ("RH", "dp_in", "dp_ex")
 _IMPURITY = 0.05  # a real fault also moves the other indices, by about this share of its size
-_DRIFT_SETS, _DRIFT_SECONDS = 8, 2 * 86_400
+_WEAR_PER_DAY = 0.0005  # any index may move this fast within a case, which is no sign of a drifting sensor
+_DRIFT_SETS, _DRIFT_DAYS = 8, 2
 
 
 class Observations:
@@ -29,6 +30,7 @@ class Observations:
             raise InputError("The readings hold nothing beyond the working point. Add p2, T2 or T6.")
         usable = np.isfinite(self.healthy.residual).any(axis=1) & np.isfinite(self.healthy.jacobian).all(axis=(1, 2))
         self.cases = [rows[usable[rows]] for rows in cases]
+        self._days = _days(readings)
         self._progress = self._time_before_end()
         self.faults: list[Fault] = engine_faults(unit.indices, unit.extras.get("patterns")) + sensor_faults(
             self.healthy.measurements,
@@ -41,9 +43,11 @@ class Observations:
     def evidence(self, case: int) -> Evidence:
         rows = self.cases[case]
         healthy = self.healthy
-        return Evidence(
-            healthy.residual[rows], self._effects[rows], healthy.noise[rows], healthy.model[rows], self._error[rows]
-        )
+        basic = np.isin(self._unit.indices, self._unit.basic_indices)
+        days = self._days[rows] - self._days[rows].mean()
+        growth = np.nan_to_num(healthy.jacobian[rows][:, :, basic]) * _WEAR_PER_DAY * days[:, None, None]
+        errors = healthy.noise[rows], healthy.model[rows], self._error[rows]
+        return Evidence(healthy.residual[rows], self._effects[rows], *errors, growth)
 
     def follow(self, health: np.ndarray) -> None:
         """Take the slopes halfway to each row's likely indices, which makes the effects exact to second order.
@@ -77,9 +81,14 @@ class Observations:
     def _time_before_end(self) -> np.ndarray:
         """Per row, from -1 at the start of its case to 0 at the end. It is 0 in a case too short to show a drift."""
         progress = np.zeros(len(self._readings))
-        if "time" in self._readings:
-            seconds = (self._readings["time"] - self._readings["time"].min()).dt.total_seconds().to_numpy()
-            for rows in self.cases:
-                if len(rows) >= _DRIFT_SETS and (span := np.ptp(seconds[rows])) >= _DRIFT_SECONDS:
-                    progress[rows] = (seconds[rows] - seconds[rows].max()) / span
+        for rows in self.cases:
+            days = self._days[rows]
+            if len(rows) >= _DRIFT_SETS and np.ptp(days) >= _DRIFT_DAYS:
+                progress[rows] = (days - days.max()) / np.ptp(days)
         return progress
+
+
+def _days(readings: pd.DataFrame) -> np.ndarray:
+    if "time" not in readings:
+        return np.zeros(len(readings))
+    return np.nan_to_num(((readings["time"] - readings["time"].min()) / pd.Timedelta(days=1)).to_numpy(dtype=float))

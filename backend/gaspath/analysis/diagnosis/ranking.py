@@ -27,6 +27,7 @@ class Evidence:
     noise: np.ndarray  # [set, measurement, measurement]: covariance from the sensors
     model_error: np.ndarray  # the same, from the healthy model
     signature_error: np.ndarray  # and from the effects of the likely fault, common to all sets
+    growth: np.ndarray  # [set, measurement, index]: one standard deviation of wear that grows within the case
 
     def mean_shifts(self) -> tuple[np.ndarray, np.ndarray]:
         """Each measurement's mean shift and its standard deviation, NaN where it was never read."""
@@ -140,10 +141,10 @@ def _inner_products(case: Evidence, scale: float) -> tuple[np.ndarray, float]:
     )
     shared = (vectors * np.sqrt(values.clip(0))[:, None, :]) @ vectors.transpose(0, 2, 1)
 
-    columns = np.concatenate([shared, case.shifts[:, :, None], case.effects], axis=2)
+    columns = np.concatenate([shared, case.growth, case.shifts[:, :, None], case.effects], axis=2)
     factor = np.linalg.cholesky(own)
     white = np.linalg.solve(factor, np.where(read[:, :, None], columns, 0)).reshape(-1, columns.shape[2])
-    products, m = white.T @ white, read.shape[1]
-    common = products[:m, :m] + identity
+    products, m = white.T @ white, shared.shape[2] + case.growth.shape[2]
+    common = products[:m, :m] + np.eye(m)
     rest = products[m:, m:] - products[m:, :m] @ np.linalg.solve(common, products[:m, m:])
     return rest, float(2 * np.log(np.einsum("nii->ni", factor)).sum() + np.linalg.slogdet(common)[1])
