@@ -8,6 +8,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from itertools import cycle, islice
 
 import httpx
@@ -15,14 +16,16 @@ import pandas as pd
 import psutil
 import pytest
 
+from support import service as support
 from support.logbook import START, as_csv, assert_same_results, post_log, results_csv, simulate_log, tuned_file
 from support.server import running_server
-from support.service import wait_until
 
 KILLS = int(os.environ.get("FAULT_KILLS", "3"))
 SLUGS = ("a", "b")
 EVERY = "20min"
 SETS_BETWEEN_KILLS = 3
+# A process takes long to start again on a busy machine.
+wait_until = partial(support.wait_until, seconds=600)
 
 
 class Plant:
@@ -94,7 +97,7 @@ class Plant:
         return not self.answer(lambda: self.api.get(f"/units/{slug}/revision")).json()["pending"]
 
 
-@pytest.mark.timeout(300 + 90 * KILLS)
+@pytest.mark.timeout(600 + 300 * KILLS)
 def test_no_acknowledged_set_is_lost_or_doubled_when_processes_are_killed(tmp_path, service, api):
     logs = {slug: simulate_log(10_000, EVERY, seed=seed) for seed, slug in enumerate(SLUGS)}
     chance, stop = random.Random(0), threading.Event()

@@ -179,7 +179,7 @@ def test_one_bad_unit_blocks_no_other_and_its_error_is_seen(service, api, unit, 
     service.run_jobs()
     assert has_results(api, "a", 3)
     [failed] = api.get("/jobs", params={"state": "failed"}).json()["items"]
-    assert (failed["unit"], failed["error"]) == ("bad", "ArithmeticError: singular")
+    assert (failed["unit"], failed["unit_name"], failed["error"]) == ("bad", "Bad", "ArithmeticError: singular")
     monkeypatch.undo()
     api.post(f"/jobs/{failed['id']}/retry")
     service.run_jobs()

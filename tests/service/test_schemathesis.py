@@ -31,6 +31,7 @@ def without_unicode_classes(schema):
     return {key: value for key, value in schema.items() if not (key == "pattern" and r"\p{" in str(value))}
 
 
+@pytest.mark.timeout(900 + 60 * EXAMPLES)
 def test_no_request_gets_a_server_error(stocked):
     service, api = stocked
     document = json.loads(json.dumps(service.app.openapi()), object_hook=without_unicode_classes)

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from gaspath.store.tables.jobs import JobRow
 
@@ -35,6 +35,7 @@ class Page(Outgoing, Generic[Item]):
 class JobBrief(Outgoing):
     id: int
     unit: str | None = None
+    unit_name: str | None = Field(default=None, description="Given in the list of jobs.")
     kind: str
     state: JobState
     progress: float

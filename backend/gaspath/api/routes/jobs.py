@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     JobRequest = Any
 else:
     JobRequest = Annotated[reduce(operator.or_, _REQUESTS), Body(discriminator="kind")]
-_WITH_SLUG = select(JobRow, UnitRow.slug).outerjoin(UnitRow)
+_WITH_SLUG = select(JobRow, UnitRow.slug, UnitRow.name).outerjoin(UnitRow)
 
 
 def _require_role(who: Principal, kind: str) -> None:
@@ -80,7 +80,11 @@ def list_jobs(
     query = _WITH_SLUG.where(*(column == value for column, value in wanted if value)).order_by(JobRow.id.desc())
     rows, total = paging.of(db, query)
     return Page(
-        items=[JobBrief.model_validate(job).model_copy(update={"unit": slug}) for job, slug in rows], total=total
+        items=[
+            JobBrief.model_validate(job).model_copy(update={"unit": slug, "unit_name": name})
+            for job, slug, name in rows
+        ],
+        total=total,
     )
 
 
