@@ -36,3 +36,5 @@ def test_an_operator_uploads_a_hung_start_and_is_told_so(server, visit, slug, tm
     operator.page.locator("#starts-file input").set_input_files(tmp_path / "start.csv")
     operator.sees("the speed stopped rising")
     operator.sees("1 start in this period")
+    operator.sees("Time, UTC")
+    operator.sees("Exhaust temperature, °C")

@@ -8,9 +8,10 @@ from gaspath.analysis.starts.cutting import cut_starts
 from gaspath.analysis.starts.learning import learn_start
 from gaspath.analysis.starts.phases import trace_course
 from gaspath.analysis.starts.scoring import Limits, score_start
+from gaspath.cycle.kernel.maps import compressor_at
 from gaspath.cycle.transient import StartPlan, simulate_start
 from gaspath.errors import InputError
-from support.engines import sample_unit
+from support.engines import sample_unit, tuned_unit
 from support.starts import network_trial, sample_start
 
 
@@ -51,14 +52,11 @@ def test_every_layout_starts_from_its_turning_gear_to_rated_speed(engine_kind):
     assert response.loc[2000, "controller"] == "speed"
 
 
-def test_below_idle_flow_goes_as_speed_and_pressure_rise_as_its_square():
-    slow, fast = (
-        simulate_start(sample_unit("single_shaft"), StartPlan(purge_speed=n, duration=115)).iloc[-1]
-        for n in (0.08, 0.15)
-    )
-    ratio = fast["NGG"] / slow["NGG"]
-    assert fast["M1"] / slow["M1"] == pytest.approx(ratio, rel=0.03)
-    assert (fast["pressure_ratio"] - 1) / (slow["pressure_ratio"] - 1) == pytest.approx(ratio**2, rel=0.03)
+def test_below_idle_the_maps_flow_goes_as_speed_and_its_pressure_rise_as_the_square(engine_kind):
+    compressor = tuned_unit(engine_kind).engine[0].compressor
+    slow, fast = (compressor_at(compressor, np.log(speed), 0.1, 0.0) for speed in (0.1, 0.3))
+    assert fast.corrected_flow / slow.corrected_flow == pytest.approx(3)
+    assert (fast.pressure_ratio - 1) / (slow.pressure_ratio - 1) == pytest.approx(9)
 
 
 def test_trained_on_two_simulated_starts_the_network_beats_their_mean_fourfold_on_two_others():

@@ -46,7 +46,7 @@ def settled_state(matched: Batch, row: int = 0) -> np.ndarray:
 
 
 def run(unit: Unit, plant: np.ndarray, programme: Programme, times: np.ndarray, tolerance: float) -> pd.DataFrame:
-    """The engine at each of `times`, which begin with the programme. The frame ends early if the engine cannot go on."""
+    """The engine at each of `times`, which begin with the programme. The frame ends early if it cannot go on."""
     begins = programme.demands["begin"]
     stops = np.union1d(times, begins[begins < times[-1]])
     memory = (np.zeros(1, kind) for kind in (POINT, r.DEMAND, RESULT, r.EXTRA))
