@@ -34,6 +34,7 @@ nav:
       - accuracy/transients.md
       - accuracy/files.md
       - accuracy/service.md
+      - accuracy/dashboard.md
   - Reference:
       - unit-file.md
       - reference/commands.md
