@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from gaspath.ingest import decode_table, read_events, read_sets
 from gaspath.quantities import describe, from_clean, header, to_clean
 
 File = str | PathLike[str]
-Table = pd.DataFrame | File
+Table: TypeAlias = pd.DataFrame | File
 
 
 def read(file: File, *, profile: File | Mapping[str, Any] | None = None, timezone: str | None = None) -> pd.DataFrame:

@@ -34,21 +34,31 @@ class Rules(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    delay_hours: float = Field(8, ge=0, le=240, title="Delay, hours", description="How long a finding must last.")
+    delay_hours: float = Field(
+        default=8, ge=0, le=240, title="Delay, hours", description="How long a finding must last."
+    )
     dead_band: float = Field(
-        20, ge=0, le=90, title="Dead band, %", description="How far back from its threshold a finding must go to clear."
+        default=20,
+        ge=0,
+        le=90,
+        title="Dead band, %",
+        description="How far back from its threshold a finding must go to clear.",
     )
     forecast_days: float = Field(
-        30, ge=0, le=365, title="Forecast notice, days", description="Alert when a limit is expected this soon."
+        default=30, ge=0, le=365, title="Forecast notice, days", description="Alert when a limit is expected this soon."
     )
     diagnosis_size: float = Field(
-        2, gt=0, le=50, title="Smallest fault, %", description="Alert on a diagnosed fault of at least this size."
+        default=2,
+        gt=0,
+        le=50,
+        title="Smallest fault, %",
+        description="Alert on a diagnosed fault of at least this size.",
     )
     diagnosis_probability: float = Field(
-        90, ge=50, le=100, title="Least probability, %", description="Alert on a diagnosis at least this sure."
+        default=90, ge=50, le=100, title="Least probability, %", description="Alert on a diagnosis at least this sure."
     )
     silent_minutes: float = Field(
-        15, ge=1, le=10_080, title="Silent source, minutes", description="Alert on a live source this silent."
+        default=15, ge=1, le=10_080, title="Silent source, minutes", description="Alert on a live source this silent."
     )
 
 

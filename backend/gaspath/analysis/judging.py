@@ -90,7 +90,8 @@ def _best_split(sets: pd.DataFrame, names: tuple[str, ...], levels: Floats) -> i
 
 
 def _bands(baseline: Baseline, names: tuple[str, ...], found: dict[str, Floats], variant: Floats) -> dict[str, Floats]:
-    bands, size = {}, len(variant)
+    bands: dict[str, Floats] = {}
+    size = len(variant)
     for name in (*names, FILTER):
         scatter = found.pop(f"{name}_scatter", np.nan)
         if f"{name}_normalized" not in found:

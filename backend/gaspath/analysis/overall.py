@@ -34,7 +34,7 @@ def overall_figures(unit: Unit, readings: Sets, state: Sets, to_iso: Mapping[str
         "heat_rate": (heat / np.where(net > 0, net, np.nan), 1 / nominal_efficiency, 1 / factors["efficiency"]),
         "T4": (np.where(np.isnan(state["T4"]), readings["T4"], state["T4"]), design.get("T4", np.nan), factors["T4"]),
     }
-    figures = {}
+    figures: dict[str, Floats] = {}
     for name, (value, nominal, factor) in table.items():
         figures |= {name: value, f"{name}_nominal": value / nominal, f"{name}_iso": value * factor}
     figures |= {"thermal_efficiency": best("Q") / heat, "total_efficiency": (net + best("Q")) / heat}

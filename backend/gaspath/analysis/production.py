@@ -1,6 +1,7 @@
 """What the engine's health costs: lost production, the filter's loss, lost capacity, and the figures at ISO."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,10 +46,10 @@ def production(
     as_run = {**site, **vanes, **state.only(("dp_in", "dp_ex", firing))}
     clean, filtered = _run(unit, firing, size, clean=as_run, filtered=as_run | health | {"dp_in": clean_loss})
     rated_vanes, exhaust_limit = _rating(unit)
-    hot = {**site, **rated_vanes, "T4": np.where(np.isnan(state["P"]), np.nan, design["T4"])}
+    hot: dict[str, Any] = {**site, **rated_vanes, "T4": np.where(np.isnan(state["P"]), np.nan, design["T4"])}
     full, full_healthy, full_iso = _run(unit, "T4", size, now=hot | health, healthy=hot, iso={**hot, **ISO})
-    at_iso = {**site, **ISO, **vanes, **health, "P": state["P"] / full_healthy["P"] * full_iso["P"]}
-    at_design = {"T1": design["T1"], "P": np.where(np.isnan(state["P"]), np.nan, design["P"]), **health}
+    at_iso: dict[str, Any] = {**site, **ISO, **vanes, **health, "P": state["P"] / full_healthy["P"] * full_iso["P"]}
+    at_design: dict[str, Any] = {"T1": design["T1"], "P": np.where(np.isnan(state["P"]), np.nan, design["P"]), **health}
     iso, loaded = _run(unit, "P", size, iso=at_iso, design=at_design | rated_vanes)
     losses = {
         "LPI": 1 - power / _positive(clean["P"]),

@@ -48,7 +48,7 @@ class Findings:
     def open(self) -> Flags:
         return self.verdict == ""
 
-    def add(self, rows: Flags, verdict: str, reason: str | NDArray[np.object_]) -> None:
+    def add(self, rows: Flags | np.bool_, verdict: str, reason: str | NDArray[np.object_]) -> None:
         rows = rows & self.open
         self.verdict[rows] = verdict
         self.reason[rows] = reason if isinstance(reason, str) else reason[rows]

@@ -80,7 +80,7 @@ def _isolated(bands: Floats, line: Timeline) -> Flags:
     rows = np.arange(len(bands))
     for side in Window(near.start, rows), Window(rows + 1, near.stop):
         alone &= side.sum(bands) * np.sign(bands) < np.abs(bands) / 2
-    return alone.any(axis=1)
+    return np.asarray(alone.any(axis=1))
 
 
 def _wrong_value(evidence: Evidence, rows: NDArray[np.intp], response: Response) -> NDArray[np.object_]:

@@ -26,8 +26,10 @@ class Plant(BaseModel):
     name: Annotated[str, StringConstraints(strip_whitespace=True, max_length=120, pattern=r"^[^\x00]*$")] = ""
     currency: Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^[\p{L}\p{Sc}]{1,5}$")] = "EUR"
     prices: Prices = Prices()
-    monthly_report: bool = Field(True, description="Make the plant's report when a month has ended.")
-    unit_reports: Literal["never", "weekly", "monthly"] = Field("never", description="When to make each unit's.")
+    monthly_report: bool = Field(default=True, description="Make the plant's report when a month has ended.")
+    unit_reports: Literal["never", "weekly", "monthly"] = Field(
+        default="never", description="When to make each unit's."
+    )
 
 
 def _put(db: Session, table: type[PlantRow | PolicyRow | OutlookRow], content: dict[str, Any], **key: int) -> None:

@@ -33,8 +33,8 @@ def compare_baselines(unit: Unit, readings: pd.DataFrame, held_out: pd.DataFrame
             refusals.append(error)
     if not expected:
         raise refusals[0]
-    for error in refusals:
-        warnings.warn(str(error), stacklevel=2)
+    for refusal in refusals:
+        warnings.warn(str(refusal), stacklevel=2)
     return baseline_errors(expected, held_out)
 
 

@@ -109,7 +109,7 @@ def _ridge(design: Floats, y: Floats, inputs: int, penalty: float) -> Floats:
     """Least squares with the given penalty on all but the constant and the straight terms."""
     penalties = np.full(design.shape[1], penalty)
     penalties[0], penalties[1 : inputs + 1] = 1e-12, 1e-6
-    return np.linalg.solve(design.T @ design + np.diag(penalties), design.T @ y)
+    return np.linalg.solve(design.T @ design + np.diag(penalties), design.T @ y).astype(float)
 
 
 def _fit_output(name: str, x: Floats, readings: Floats, kind: Kind) -> Output:

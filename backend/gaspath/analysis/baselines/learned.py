@@ -118,7 +118,7 @@ class LearnedBaseline:
                 reason[outside[:, i] > FARTHEST_LOAD] = f"{name} is far outside the baseline's range"
             reason[np.isnan(values[:, i])] = f"{name} is missing"
         expected = {name: np.where(reason == "", found, np.nan) for name, found in self.fit.predict(values).items()}
-        extrapolated = (outside > EDGE).any(axis=1)
+        extrapolated = np.asarray((outside > EDGE).any(axis=1))
         return Expectation(Sets(readings.size, expected), extrapolated, reason, np.zeros(readings.size))
 
     def uncertainty(self, readings: Sets) -> Sets:
