@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaspath.cli._io import load_unit
 from gaspath.cycle import Unit, available
 from gaspath.cycle.direct import solve_columns
 from gaspath.cycle.points import columns_of
 from gaspath.cycle.reasons import REASON_TEXTS
+from gaspath.ingest.unit_files import load_unit
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.engines import UNIT_FILES, sample_unit

@@ -20,9 +20,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pandas as pd
 import tomli_w
 
-from gaspath.cli._io import load_unit
 from gaspath.cycle import Unit, direct, inverse, tune, unit_document
 from gaspath.ingest import read_sets, write_csv
+from gaspath.ingest.unit_files import load_unit
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))

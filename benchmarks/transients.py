@@ -14,10 +14,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import numpy as np
 import pandas as pd
 
-from gaspath.cli._io import load_unit
 from gaspath.cycle import Unit, direct
 from gaspath.cycle.transient import simulate
 from gaspath.cycle.transient.run import TOLERANCE
+from gaspath.ingest.unit_files import load_unit
 from support import starts
 from support.engines import sample_unit
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from gaspath.cli._io import load_unit
 from gaspath.cycle import direct, inverse, tune
 from gaspath.ingest import read_sets
+from gaspath.ingest.unit_files import load_unit
 
 
 def rms(errors):

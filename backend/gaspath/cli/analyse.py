@@ -11,10 +11,11 @@ from gaspath.analysis.baselines import baseline_kind
 from gaspath.analysis.main import Settings, analyse, unit_settings
 from gaspath.analysis.settings import parse_table
 from gaspath.analysis.steps import FEWEST_EACH_SIDE
-from gaspath.cli._io import load_unit, print_csv
+from gaspath.cli._io import print_csv
 from gaspath.cycle import Unit
 from gaspath.errors import InputError
 from gaspath.ingest import read_events, read_sets, read_toml
+from gaspath.ingest.unit_files import load_unit
 
 
 def command(

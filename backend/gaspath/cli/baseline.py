@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import tomli_w
 import typer
 
 from gaspath.analysis.baselines import compare_baselines, expected_values, fit_baseline
 from gaspath.analysis.baselines.comparison import baseline_errors
 from gaspath.analysis.baselines.fitting import running_sets
 from gaspath.cli._cycle import UnitFile, in_percent, load_readings
-from gaspath.cli._io import load_unit, print_csv, save_text
-from gaspath.cycle import unit_document
+from gaspath.cli._io import print_csv
+from gaspath.ingest.unit_files import load_unit, save_unit
 
 command = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 
@@ -31,7 +30,7 @@ def fit(
     fitted = fit_baseline(unit, sets, kind)
     running = running_sets(sets)
     errors = baseline_errors({kind: expected_values(fitted, running)}, running)
-    save_text(output, tomli_w.dumps(unit_document(fitted)))
+    save_unit(output, fitted)
     print_csv(in_percent(errors, "error", "bias"))
 
 

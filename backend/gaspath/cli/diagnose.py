@@ -7,7 +7,8 @@ import typer
 
 from gaspath.analysis.diagnosis import diagnose
 from gaspath.cli._cycle import UnitFile, about, load_readings
-from gaspath.cli._io import load_unit, print_csv
+from gaspath.cli._io import print_csv
+from gaspath.ingest.unit_files import load_unit
 
 
 def command(

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from gaspath.cli._cycle import UnitFile, about, warn_of_doubts
-from gaspath.cli._io import load_unit, print_csv
+from gaspath.cli._io import print_csv
 from gaspath.cycle import available, direct
 from gaspath.ingest import read_sets
+from gaspath.ingest.unit_files import load_unit
 
 
 def command(

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from gaspath.cli._cycle import UnitFile, about, listed, load_readings, warn_of_doubts
-from gaspath.cli._io import load_unit, print_csv
+from gaspath.cli._io import print_csv
 from gaspath.cycle import inverse
+from gaspath.ingest.unit_files import load_unit
 
 
 def command(

@@ -12,9 +12,10 @@ import typer
 from gaspath.analysis import narx
 from gaspath.analysis.narx.runs import SEED_ROWS
 from gaspath.analysis.narx.tables import find_column, time_column
-from gaspath.cli._io import print_csv, save_text
+from gaspath.cli._io import print_csv
 from gaspath.errors import InputError, TooLargeError
 from gaspath.ingest import decode_table
+from gaspath.ingest.saving import save_text
 from gaspath.quantities import describe
 
 _MAX_MODEL_BYTES = 16_000_000

@@ -9,9 +9,9 @@ import typer
 from pydantic import ValidationError
 from sqlalchemy.orm import Session
 
-from gaspath.cli._io import save_bytes
 from gaspath.cli._process import ACTOR, DataDir, administering
 from gaspath.errors import InputError, unknown
+from gaspath.ingest.saving import save_bytes
 from gaspath.jobs.reports import PlantReport, UnitReport, make_plant_report, make_unit_report
 from gaspath.store.tables.reports import ReportRow
 from gaspath.store.units import all_units, find_unit

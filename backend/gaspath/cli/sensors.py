@@ -8,9 +8,10 @@ import pandas as pd
 import typer
 
 from gaspath.cli._cycle import UnitFile, in_percent, listed, load_readings
-from gaspath.cli._io import load_unit, print_csv
+from gaspath.cli._io import print_csv
 from gaspath.cycle import SensorStudy, sensor_study
 from gaspath.errors import InputError, unknown
+from gaspath.ingest.unit_files import load_unit
 from gaspath.quantities import READINGS
 
 

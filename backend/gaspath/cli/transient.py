@@ -9,20 +9,21 @@ import pandas as pd
 import tomli_w
 import typer
 
-from gaspath.cli._io import load_unit, print_csv, save_text
-from gaspath.cycle import Unit, unit_document
+from gaspath.cli._io import print_csv
+from gaspath.cycle import Unit
 from gaspath.cycle.transient import fit_transient, notices, settings_of, simulate
 from gaspath.cycle.transient.run import TOLERANCE
 from gaspath.cycle.transient.settings import applicable, as_table
 from gaspath.errors import InputError
 from gaspath.ingest import read_sets
+from gaspath.ingest.unit_files import load_unit, save_unit
 from gaspath.quantities import CATALOGUE
 
 
 def _fit(unit: Unit, recording: pd.DataFrame, names: str | None, output: Path, where: str) -> None:
     wanted = [name.strip() for name in (names or "").split(",") if name.strip()]
     fit = fit_transient(unit, recording, wanted, where)
-    save_text(output, tomli_w.dumps(unit_document(fit.unit)))
+    save_unit(output, fit.unit)
     for name, error in fit.errors.items():
         clean = CATALOGUE[name].measure.difference().clean
         print(f"{name}: RMS error {clean.from_si(error):.3g} {clean.symbol}", file=sys.stderr)

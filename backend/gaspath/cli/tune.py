@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import tomli_w
 import typer
 
 from gaspath.cli._cycle import UnitFile, about, in_percent, load_readings
-from gaspath.cli._io import load_unit, print_csv, save_text
-from gaspath.cycle import Unit, tune, unit_document
+from gaspath.cli._io import print_csv
+from gaspath.cycle import Unit, tune
+from gaspath.ingest.unit_files import load_unit, save_unit
 from gaspath.quantities import to_clean
 
 
@@ -26,7 +26,7 @@ def command(
     sets = load_readings(unit, readings)
     with about(readings):
         tuning = tune(unit, sets)
-    save_text(output, tomli_w.dumps(unit_document(tuning.unit), multiline_strings=True))
+    save_unit(output, tuning.unit)
     print_csv(in_percent(tuning.errors, "fitted_rms", "held_out_rms", "held_out_worst"))
     print(_summary(tuning.unit), file=sys.stderr)
 
