@@ -28,6 +28,12 @@ def test_power_alone_gives_a_plausible_engine_and_shows_what_was_assumed():
     assert "P" not in estimates(unit)
 
 
+def test_a_figure_that_gives_way_to_the_energy_balance_is_shown_among_the_estimates():
+    document = sample_document("single_shaft")
+    document["design"]["efficiency"] = "32 %"
+    assert 31 < float(estimates(parse_unit(document))["efficiency"].split()[0]) < 31.9
+
+
 def test_us_units_describe_the_same_engine():
     document = sample_document("single_shaft")
     document["design"] |= {"T6": "959 degF", "p2": "156.6408 psia", "M1": "40.12413 lb/s", "P": "6168.702 hp"}

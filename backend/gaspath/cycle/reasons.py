@@ -79,6 +79,8 @@ def judge(batch: Batch, codes: np.ndarray) -> np.ndarray:
     unit, found = batch.unit, np.zeros_like(codes)
     found[_beyond_a_fold(batch)] = FOLDED
     found[batch["best_efficiency"] > 1] = TOO_EFFICIENT
+    if unit.recuperated:
+        found[batch["T3"] > np.maximum(batch["T6"], batch["T2"]) + 1e-3] = TOO_EFFICIENT
     found[margin_to_surge(batch) < _DEEPEST_SURGE] = SURGE
     found[batch["fuel_air_ratio"] > unit.fuel.stoichiometric_ratio] = TOO_RICH
     found[batch["T4"] > HOTTEST] = TOO_HOT

@@ -91,13 +91,17 @@ def with_table(unit: Unit, name: str, table: Any) -> Unit:
 
 
 def estimates(unit: Unit) -> dict[str, str]:
-    """The figures of the design point that the datasheet does not state, as text with their units."""
+    """The figures of the design point that the datasheet does not state, as text with their units.
+
+    A stated figure is among them where it had to give way for the point to balance.
+    """
     values = design_cycle(unit.datasheet, unit.parameters) | dict(unit.parameters)
     idle = {"T_exhaust", "heat_rate"} | ({"Pe", "generator_efficiency"} if values["Pe"] == values["P"] else set())
     idle |= {"auxiliary_power"} | (set() if unit.datasheet.heat_recovery else {"water_temperature"})
     shown = {}
     for name, quantity in _DESIGN.items():
-        if name in values and name not in unit.stated and name not in idle:
+        moved = name in OUTCOMES and name in unit.stated and abs(values[name] / unit.stated[name] - 1) > 0.003
+        if moved or (name in values and name not in unit.stated and name not in idle):
             clean = quantity.measure.clean
             shown[name] = f"{clean.from_si(values[name]):.5g} {clean.symbol}".strip()
     return shown | ({"lhv": f"{unit.fuel.lhv / 1e3:.5g} kJ/kg"} if "lhv" not in unit.document.get("fuel", {}) else {})

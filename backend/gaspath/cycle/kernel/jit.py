@@ -106,7 +106,7 @@ def _cache_in(folder: Path) -> type[caching.FunctionCache]:
             return cls()
 
     class Implementation(caching.CompileResultCacheImpl):
-        _locator_classes = [Locator]  # noqa: RUF012
+        _locator_classes = [Locator]  # type: ignore[list-item]  # noqa: RUF012
 
     class Cache(caching.FunctionCache):
         _impl_class = Implementation
