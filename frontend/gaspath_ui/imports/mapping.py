@@ -116,7 +116,12 @@ def _setting(view: View, preview: Preview, key: str) -> Any:
 
 def _input(key: str, value: str | None, options: list[str], default: str = "") -> Any:
     label, hint = _SETTINGS[key]
-    common = {"id": submit.field(key), "label": label, "description": hint or None, "placeholder": default}
+    common: dict[str, Any] = {
+        "id": submit.field(key),
+        "label": label,
+        "description": hint or None,
+        "placeholder": default,
+    }
     common["inputWrapperOrder"] = ["label", "input", "description"]
     if options:
         data = list(dict.fromkeys([*options, *filter(None, [value])]))

@@ -35,7 +35,7 @@ def source_form(view: View, kind: str, source: dict[str, Any] | None, collectors
         )
     if kind == "folder":
         main.append(_profile_input(view, units, bool(source)))
-    kept = {"kind": kind, "source": source and source["id"]}
+    kept: dict[str, Any] = {"kind": kind, "source": source and source["id"]}
     return ui.card(
         f"{'Change' if source else 'New'} source: {KINDS[kind]}",
         ui.fields(*main),
