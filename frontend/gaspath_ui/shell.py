@@ -146,6 +146,7 @@ def unit_marks(view: View) -> html.Div:
     return ui.row(
         ui.simulated_mark() if unit["simulated"] else None,
         ui.badge(f"Last read {view.show.ago(unit['last_time'])}", "warning") if unit.get("stale") else None,
+        ui.future_mark(view, unit["last_time"]),
         ui.badge("Updating results", "info") if unit["pending"] else None,
     )
 

@@ -55,6 +55,17 @@ def test_in_a_large_fleet_a_unit_is_found_by_typing_its_name(visit, tmp_path):
         viewer.page.close()
 
 
+def test_a_set_with_a_wrong_year_marks_its_unit(visit, server):
+    api = server.client("engineer")
+    api.put("/api/v1/units/ahead", json={"name": "Ahead"}).raise_for_status()
+    sets = [{"time": "2099-01-01T00:00:00Z", "values": {"T1": 12}}]
+    api.post("/api/v1/units/ahead/readings", json={"sets": sets}).raise_for_status()
+    viewer = visit(server.url).arrive_as(server, "viewer")
+    for address in ("/", "/trends?unit=ahead"):
+        viewer.open(address)
+        viewer.sees(re.compile(r"Newest set is dated in \d+ years"))
+
+
 def test_a_link_leads_through_the_login_to_its_page_and_a_viewer_is_shown_no_set_up(visit, server):
     viewer = visit(server.url)
     viewer.allow("401")

@@ -29,7 +29,7 @@ from gaspath_ui.components.icons import icon
 from gaspath_ui.components.jobs import job_result, progress_bar
 from gaspath_ui.components.live import live
 from gaspath_ui.components.pickers import choices, option
-from gaspath_ui.components.states import no_results, no_units, simulated_mark, verdict_badge
+from gaspath_ui.components.states import future_mark, no_results, no_units, simulated_mark, verdict_badge
 
 __all__ = [
     "Tone",
@@ -44,6 +44,7 @@ __all__ = [
     "empty",
     "fields",
     "form",
+    "future_mark",
     "grid",
     "icon",
     "job_result",

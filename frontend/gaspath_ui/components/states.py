@@ -1,5 +1,7 @@
 """What pages say about a unit's state, and what they show while there is nothing else to."""
 
+from datetime import UTC, datetime, timedelta
+
 from dash import html
 
 from gaspath_ui.components.basics import Tone, badge, empty, link_button
@@ -8,6 +10,7 @@ from gaspath_ui.components.icons import icon
 from gaspath_ui.components.live import live
 from gaspath_ui.view import View
 
+_CLOCK_ERROR = timedelta(minutes=30)
 VERDICTS: dict[str, tuple[str, Tone]] = {
     "ok": ("Accepted", "good"),
     "suspect": ("Suspect", "warning"),
@@ -24,6 +27,13 @@ def verdict_badge(verdict: str | None) -> html.Span:
 
 def simulated_mark() -> html.Span:
     return html.Span([icon("flask"), term("Simulated")], className="gp-badge gp-simulated")
+
+
+def future_mark(view: View, last_time: str | None) -> html.Span | None:
+    """A set with a wrong year stands as the unit's latest state until it is withdrawn."""
+    if last_time and datetime.fromisoformat(last_time) > datetime.now(UTC) + _CLOCK_ERROR:
+        return badge(f"Newest set is dated {view.show.ago(last_time)}", "warning")
+    return None
 
 
 def no_units(view: View) -> html.Div:

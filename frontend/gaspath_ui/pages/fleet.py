@@ -74,7 +74,8 @@ def _unit(view: View, unit: dict[str, Any]) -> html.Section:
     who = [
         html.H2(html.A(unit["name"], href=href("/unit"))),
         ui.row(ui.badge(*_STATES[unit["state"]]), alarm, ui.simulated_mark() if unit["simulated"] else None),
-        ui.muted(f"Read {view.show.ago(unit['last_time'])}") if unit["last_time"] else None,
+        ui.future_mark(view, unit["last_time"])
+        or (ui.muted(f"Read {view.show.ago(unit['last_time'])}") if unit["last_time"] else None),
     ]
     lost = [
         _figure(ui.term("Lost production", "LPI"), view.show.value("LPI", lpi, decimals=1)),
