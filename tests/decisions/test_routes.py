@@ -11,6 +11,7 @@ import pytest
 
 from gaspath.cycle import unit_document
 from gaspath.jobs import decisions
+from gaspath.jobs.follow import request_follow_up
 from gaspath.jobs.intake import accept_readings
 from gaspath.jobs.queue import enqueue
 from gaspath.jobs.reports import queue_due_reports
@@ -121,6 +122,9 @@ def test_a_reading_minutes_after_the_last_waits_for_its_batch_and_is_not_forgott
     for part in (log, log.tail(1).assign(time=log["time"] + pd.Timedelta(minutes=5))):
         with service.transaction() as db:
             accept_readings(db, find_unit(db, "station"), part.reset_index(drop=True), "test")
+        service.run_jobs()
+        with service.transaction() as db:
+            request_follow_up(db, find_unit(db, "station").id)
         service.run_jobs()
         monkeypatch.setattr(decisions, "enqueue", lambda *args, **keys: put_off.append(enqueue(*args, **keys)))
     assert len(put_off) == 1

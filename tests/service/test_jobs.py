@@ -7,7 +7,7 @@ from gaspath.jobs import follow, runner, stages
 from gaspath.jobs.registry import KINDS, Kind, Parameters
 from gaspath.jobs.upkeep import resume_orphans
 from gaspath.store.units import find_unit
-from support.logbook import UNIT, as_csv, post_log, run_job, simulate_log
+from support.logbook import UNIT, as_csv, post_log, run_job, simulate_log, tuned_file
 from support.service import wait_until
 
 
@@ -28,6 +28,7 @@ def has_results(api, slug, count):
 
 
 def test_direct_and_inverse_jobs_undo_each_other(service, api, unit):
+    api.put(unit, json=tuned_file()).raise_for_status()
     points = [{"T1": T1, "P": 6000, "NPT": 9000, "compressor_flow": -2, "case": "x"} for T1 in (5, 25)]
     viewer = service.client("viewer")
     rows = run_job(service, viewer, "a", kind="direct", points=points)["result"]["rows"]
