@@ -39,6 +39,8 @@ def test_a_changed_datasheet_is_a_new_version_and_the_old_one_can_be_restored(ap
         ('name = "A"\nlayuot = "two-shaft"', "layout"),
         ("name = ", "not valid TOML"),
         ('name = "A"\n[analysis]\nbands = 7', "bands"),
+        (tomli_w.dumps(UNIT | {"transient": {"inertai": "9 kg m2"}}), "inertia"),
+        (tomli_w.dumps(UNIT | {"patterns": [{"name": "x", "indices": {"turbine_flwo": 1}}]}), "turbine_flow"),
     ],
 )
 def test_a_bad_unit_file_is_refused_with_its_cause_and_stores_nothing(api, text, named):

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gaspath._public.tables import File, Table, sets_of
+from gaspath.analysis.unit_check import checked
 from gaspath.cycle import parse_unit, unit_document
 from gaspath.cycle.driven import with_driven
 from gaspath.ingest.unit_files import load_unit, save_unit
@@ -19,7 +20,7 @@ class Unit:
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         """From the contents of a unit file, as a dictionary."""
-        self._model = parse_unit(document)
+        self._model = checked(parse_unit(document))
 
     @classmethod
     def load(cls, file: File) -> "Unit":

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from gaspath.analysis.baselines import baseline_kind
+from gaspath.analysis.unit_check import checked
 from gaspath.api.access import Admin, Engineer, Viewer, audit
 from gaspath.api.bodies import OR_FILE, TOML, also_gives, also_takes, require_media_type
 from gaspath.api.deps import Db, PagingDep, Slug, UnitDep
@@ -153,7 +154,7 @@ def save_unit(
     if isinstance(body, bytes):
         require_media_type(request, TOML)
     where = "The unit file"
-    model = parse_unit(read_toml(body, where) if isinstance(body, bytes) else body.model_dump(), where)
+    model = checked(parse_unit(read_toml(body, where) if isinstance(body, bytes) else body.model_dump(), where))
     is_new = find_unit(db, slug) is None
     unit = put_unit(db, slug, model, who.name, type, simulated, valid_from)
     audit(db, who, "unit.create" if is_new else "unit.update", slug, model_version=unit.model_version)

@@ -69,7 +69,7 @@ _STARTER_ACCELERATION = 0.005
 _WINDAGE = 0.03
 
 
-def _stated(unit: Unit) -> dict[str, float]:
+def stated_settings(unit: Unit) -> dict[str, float]:
     table, where = unit.extras.get("transient", {}), f'The unit "{unit.name}", [transient]'
     if not isinstance(table, Mapping):
         raise InputError(f"{where}: this should be a table of settings.")
@@ -154,7 +154,7 @@ def _controls(unit: Unit, hardware: Mapping[str, float]) -> dict[str, float]:
 
 def settings_of(unit: Unit) -> dict[str, float]:
     """Every setting in inner units: as stated, or else a default that suits the engine and what is stated."""
-    stated = _stated(unit)
+    stated = stated_settings(unit)
     hardware = _hardware(unit) | stated
     settings = _controls(unit, hardware) | hardware
     if settings["minimum_fuel"] >= settings["maximum_fuel"]:
