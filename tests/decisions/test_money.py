@@ -5,11 +5,14 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
-from gaspath.analysis.decisions.causes import CAUSES, split
+from gaspath.analysis.decisions.causes import CAUSES, losses_by_cause, split
 from gaspath.analysis.decisions.operation import operation
 from gaspath.analysis.decisions.outlook import outlook
 from gaspath.analysis.decisions.statement import statement
+from gaspath.cycle import direct
+from support.engines import tuned_unit
 from support.ledgers import START, books_of, day, events_of, fouling_ledger
 
 
@@ -44,6 +47,21 @@ def test_a_compression_units_lost_output_is_priced_as_gas():
     ledger = fouling_ledger(1, extra_fuel_compressor=0.0, lost_power_compressor=5e4, Mc=50.0)
     totals = statement(books_of(ledger, gas_value=2, power_value=1000)).totals
     assert (totals["lost_gas_t"], totals["cost"]) == pytest.approx((43.2, 86.4))
+
+
+def test_a_micro_turbines_extra_fuel_is_against_a_healthy_one_slowed_to_the_same_power():
+    unit = tuned_unit("micro_turbine")
+
+    def run(speed, **indices):
+        return direct(unit, pd.DataFrame({"T1": [288.0], "T6": 910.0, "NGG": speed, **indices}), "T6").iloc[0]
+
+    worn = run(62_000, leakage=0.02)
+    healthy = run(brentq(lambda speed: run(speed)["P"] - worn["P"], 55_000, 62_000))
+    day = {name: [worn[name]] for name in ("T1", "NGG", "P", "T4")}
+    day |= {"leakage_trend": 0.02, "leakage_sd": 0.002, "LPI_trend": 0.04, "power_at_limit": 0.0}
+    extra = losses_by_cause(unit, pd.DataFrame(day))["extra_fuel_compressor"][0]
+    assert extra == pytest.approx((worn["Mf"] - healthy["Mf"]) * unit.fuel.lhv, rel=0.02)
+    assert extra > 0.01 * worn["Mf"] * unit.fuel.lhv
 
 
 def test_the_parts_add_up_to_the_whole_on_every_day():

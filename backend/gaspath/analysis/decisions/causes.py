@@ -21,6 +21,7 @@ COMPONENTS = {
 CAUSES = (*COMPONENTS, "filter", "other")
 # A loss that no index explains counts from this share on, since a fuel or power meter may drift by less.
 _BEYOND_METERS = 0.01
+_SPEED_STEP = 0.02
 
 
 def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
@@ -36,9 +37,7 @@ def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     worn = healthy.assign(**{name: values for cause in engine for name, values in alone[cause].items()})
     singly = [healthy.assign(**changes) for changes in alone.values()]
     as_run = worn.assign(**alone.get("filter", {}))
-    best_fuel, worn_fuel, fuel, *fuels = (
-        _solve(unit, [healthy, worn, as_run, *singly], periods["P"], "Mf") * unit.fuel.lhv
-    )
+    fuel, best_fuel, worn_fuel, *fuels = _fuel(unit, [as_run, healthy, worn, *singly], periods["P"]) * unit.fuel.lhv
     best_power, *powers = _solve(unit, [healthy, *singly], periods["T4"], "P")
     extra = {cause: burnt - best_fuel for cause, burnt in zip(alone, fuels, strict=True)}
     wear = {cause: 1 - power / best_power for cause, power in zip(alone, powers, strict=True)}
@@ -60,6 +59,27 @@ def losses_by_cause(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
     parts = {"extra_fuel": extra_fuel, "lost_power": lost_power, "wear": wear}
     columns = {f"{kind}_{cause}": values for kind, part in parts.items() for cause, values in part.items()}
     return pd.DataFrame(columns | {"fuel": fuel + unexplained}, index=periods.index)
+
+
+def _fuel(unit: Unit, states: list[pd.DataFrame], power: pd.Series) -> np.ndarray:
+    """The fuel flow for this power in each state, of which the first is the unit as it ran.
+
+    Where speed sets the load, a healthier engine would keep the exhaust temperature and turn slower.
+    """
+    if "NGG" not in states[0] or not _speed_sets_load(unit):
+        return _solve(unit, states, power, "Mf")
+    held = pd.Series(_solve(unit, states[:1], power, "T6")[0], index=power.index, name="T6")
+    both = [*states, *(state.assign(NGG=state["NGG"] * (1 - _SPEED_STEP)) for state in states)]
+    (flow, slower_flow), (given, slower_given) = (np.split(_solve(unit, both, held, name), 2) for name in ("Mf", "P"))
+    return flow + (power.to_numpy() - given) * (flow - slower_flow) / (given - slower_given)
+
+
+def _speed_sets_load(unit: Unit) -> bool:
+    """Whether it runs to an exhaust temperature, and was tuned on more corrected speeds than the weather explains."""
+    if unit.two_shaft or unit.reference != "T6" or unit.model is None:
+        return False
+    (slowest, fastest), (coldest, warmest) = (unit.model.covered[name] for name in ("corrected_speed", "T1"))
+    return bool(fastest / slowest > (1 + _SPEED_STEP) * np.sqrt(warmest / coldest))
 
 
 def _metered_fuel(unit: Unit, periods: pd.DataFrame, healthy: pd.DataFrame) -> np.ndarray:
