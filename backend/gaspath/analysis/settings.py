@@ -48,8 +48,8 @@ class Settings(BaseModel):
     bands: bool = Field(default=True, title="Acceptability bands", description="Judge each set by the two bands.")
     faults: dict[str, tuple[FaultSize, FaultSize]] = Field(
         default=_FAULT_SIZES,
-        title="Faults behind the outer band, %",
-        description="The change of flow and of efficiency in each sudden fault that the outer band leaves room for.",
+        title="Faults behind the fault band, %",
+        description="The change of flow and of efficiency in each sudden fault that the fault band leaves room for.",
     )
     test: Literal["none", "thompson", "grubbs", "chauvenet", "drifting"] = Field(
         default="none", title="Statistical test", description="An outlier test, used alone or with the bands."

@@ -1,5 +1,6 @@
 """Judges normalized values against their trend: the two bands, the statistical test, and lone wrong values."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,7 +63,7 @@ def assess(evidence: Evidence, line: Timeline, baseline: Baseline, settings: Set
         for which in np.unique(evidence.variant[odd]):
             rows = np.flatnonzero(odd & (evidence.variant == which))
             culprit[rows] = _wrong_value(evidence, rows, baseline.response(int(which)))
-        findings.add(beyond.any(axis=1), "outlier", _reasons(evidence, beyond, "beyond the outer band", culprit))
+        findings.add(beyond.any(axis=1), "outlier", _reasons(evidence, beyond, "beyond the fault band", culprit))
         striking = (lone & (culprit != ""))[:, None] & (np.abs(deviation) > evidence.inner)
         findings.add(striking.any(axis=1), "outlier", _reasons(evidence, striking, "in this set alone", culprit))
     failed = (evidence.ratio <= evidence.low_limit) | (evidence.ratio >= evidence.high_limit)
@@ -125,8 +126,9 @@ def _reasons(
     deviation = evidence.deviation
     for row in np.flatnonzero(flagged.any(axis=1)):
         parts = (describe_shift(evidence.names[i], deviation[row, i]) for i in np.flatnonzero(flagged[row]))
-        lead = f"{culprit[row]} looks wrong: " if culprit is not None and culprit[row] else ""
-        reasons[row] = f"{lead}{' and '.join(parts)}, {what}"
+        reasons[row] = f"{' and '.join(parts)}, {what}"
+        if culprit is not None and (name := culprit[row]):
+            reasons[row] = f"{name} looks wrong: {re.sub(f'^{name} is ', 'it is ', reasons[row])}"
     return reasons
 
 

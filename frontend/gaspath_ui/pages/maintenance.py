@@ -17,6 +17,7 @@ from gaspath_ui.view import View
 
 _KINDS = ("wash", "filter_change", "overhaul", "repair", "calibration", "inspection")
 # What tells most about each kind of event stands first.
+_IN_PERCENT = "LPI"  # a ratio to the healthy value is shown as this column is
 _TELLING = {"filter_change": ("dp_in_normalized", "filter_loss")}
 _USUAL = ("LPI", "compressor_flow", "compressor_efficiency")
 _STEPS_SHOWN, _EVENTS_SHOWN = 3, 100
@@ -142,8 +143,12 @@ def _recovered(view: View, event: dict[str, Any], recovery: dict[str, Any] | Non
 
     def line(name: str) -> html.Div:
         step = steps[name]
-        size = view.show.uncertain(name, abs(step["step"]), step["sd"])
-        return html.Div(f"{view.show.label(name)} {'up' if step['step'] > 0 else 'down'} {size}")
+        way, reading = "up" if step["step"] > 0 else "down", name.removesuffix("_normalized")
+        if reading == name:
+            size = view.show.uncertain(name, abs(step["step"]), step["sd"])
+        else:
+            size = f"{view.show.uncertain(_IN_PERCENT, 100 * abs(step['step']), 100 * step['sd'])} of healthy"
+        return html.Div(f"{view.show.label(reading)} {way} {size}")
 
     shown = [line(name) for name in clear[:_STEPS_SHOWN]] or [html.Div("No clear step"), line(names[0])]
     return html.Div([*shown, ui.muted(recovery["reason"]) if recovery["reason"] else None])

@@ -130,8 +130,9 @@ def _map(view: View, found: dict[str, Any]) -> dict[str, Any]:
 
     thin = {"mode": "lines", "line": {"color": GREY, "width": 1}, "showlegend": False}
     traces = [trace(f"{line['speed']:.0%} speed", line["flow"], line["pressure_ratio"], **thin) for line in lines]
+    beside = {"showarrow": False, "xanchor": "right", "yanchor": "bottom"}
     labels = [
-        {"x": t["x"][0], "y": t["y"][0], "text": f"{line['speed']:.0%}", "showarrow": False, "yanchor": "top"}
+        {"x": t["x"][-1], "y": t["y"][-1], "text": f"{line['speed']:.0%}", **beside}
         for t, line in zip(traces, lines, strict=True)
     ]
     surge = [line["flow"][-1] for line in lines], [line["pressure_ratio"][-1] for line in lines]

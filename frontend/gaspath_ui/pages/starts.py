@@ -149,7 +149,7 @@ def _table(view: View, listed: list[Start], shown: int) -> Any:
             html.Strong(when) if start["id"] == shown else ui.link(when, view.href(start=start["id"])),
             _state(start),
             *(show.number(name, start[name], decimals=int(name == "deviation")) for name in _TRENDED),
-            words(start["source"]) + (", learned from" if start["reference"] else ""),
+            words(start["source"]) + ("; taught the learned start" if start["reference"] else ""),
             delete.button("Delete", confirm=f"Delete the start of {when}?", start=start["id"]) if engineer else "",
         ]
 
