@@ -132,7 +132,7 @@ class Comparison:
         )
         given = [name for name in (roles.given, roles.held) if name in roles.working_point]
         places = [roles.working_point.index(name) for name in given]
-        by_given = self.by_reading[:, places] * np.nan_to_num(self.readings[:, places, None])
+        by_given = self.by_reading[:, places] * np.fmax(self.readings[:, places, None], 0)
         self.scatter = uncertainty.scatter_covariance(self.unit, roles.measurements, given, by_given)
         self.scatter *= (1 + 2 * self.distance)[:, None, None] ** 2
 

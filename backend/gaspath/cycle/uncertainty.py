@@ -45,8 +45,10 @@ _LEAST_SCATTER = 1e-4
 
 def unit_sensors(unit: Unit) -> dict[str, Uncertainty]:
     """As stated, else field instruments, scaled by the scatter that tuning saw in the unit's own readings."""
-    scales = unit.model.noise if unit.model else {}
-    return {name: sensor.times(scales.get(name, 1.0)) for name, sensor in FIELD_SENSORS.items()} | dict(unit.sensors)
+    if "field sensors" not in unit.cache:
+        scales = unit.model.noise if unit.model else {}
+        unit.cache["field sensors"] = {name: each.times(scales.get(name, 1.0)) for name, each in FIELD_SENSORS.items()}
+    return unit.cache["field sensors"] | dict(unit.sensors)
 
 
 def outer_sum(factors: np.ndarray) -> np.ndarray:
@@ -68,7 +70,7 @@ def noise_covariance(
     slopes: np.ndarray,
 ) -> np.ndarray:
     """Of the log residuals, from the sensors of the measurements and, through `slopes`, of the working point."""
-    spread = np.nan_to_num(_sensor_sd(sensors, causes, at))
+    spread = np.fmax(_sensor_sd(sensors, causes, at), 0)
     covariance = outer_sum(slopes * spread[:, :, None])
     diagonal(covariance)[:] += (_sensor_sd(sensors, names, values) / values) ** 2
     return covariance
