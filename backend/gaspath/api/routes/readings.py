@@ -1,10 +1,11 @@
 """Sending, correcting and fetching reading sets."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from fastapi import APIRouter, Body, Query, Request, Response
 from pydantic import Field
 
@@ -15,7 +16,11 @@ from gaspath.api.deps import ConfigDep, Db, RangeDep, UnitDep
 from gaspath.api.schemas import Incoming, Items, Outgoing
 from gaspath.api.sets import ReadingSet, Reason, SetIn, show_readings
 from gaspath.errors import InputError, TooLargeError
-from gaspath.ingest import read_sets
+from gaspath.ingest.findings import Findings
+from gaspath.ingest.mapping import map_sets
+from gaspath.ingest.outcome import SHOWN, left_out_summary
+from gaspath.ingest.profile import Profile
+from gaspath.ingest.reading import decode_with, storable, with_timezone
 from gaspath.jobs.intake import accept_readings, accept_sets
 from gaspath.jobs.tables import clean_values
 from gaspath.quantities import from_clean
@@ -45,6 +50,8 @@ class Receipt(Outgoing):
     extended: int
     corrected: int
     unchanged: int
+    left_out: list[dict[str, Any]] = Field([], description="A CSV's rows and cells that gave no value, by reason.")
+    remarks: list[str] = Field([], description="On a CSV, such as the columns that were not stored.")
 
 
 class ReadingRevision(Outgoing):
@@ -73,6 +80,14 @@ def _as_block(sets: list[SetIn], correcting: bool) -> Block:
     return Block.of(np.array(times, dtype=np.int64), names, matrix)
 
 
+def _read_csv(body: bytes, timezone: str, findings: Findings) -> pd.DataFrame:
+    """The sets that can be stored. What cannot is noted in `findings`."""
+    profile = with_timezone(Profile(), timezone)
+    sets = map_sets(decode_with(body, profile, findings), profile, findings).sets
+    pa.default_memory_pool().release_unused()
+    return storable(sets, findings)
+
+
 def _show_conflicts(conflicts: pd.DataFrame) -> list[dict[str, object]]:
     return [
         {"time": time.to_pydatetime(), "quantity": name}
@@ -81,7 +96,7 @@ def _show_conflicts(conflicts: pd.DataFrame) -> list[dict[str, object]]:
     ]
 
 
-@router.post("/units/{slug}/readings", openapi_extra=also_takes(CSV))
+@router.post("/units/{slug}/readings", openapi_extra=also_takes(CSV), response_model_exclude_defaults=True)
 def post_readings(
     who: Operator,
     unit: UnitDep,
@@ -97,9 +112,10 @@ def post_readings(
     is a 409 that lists the `conflicts`, unless there is a `reason`.
     """
     sets: Block | pd.DataFrame
+    findings = Findings("The CSV")
     if isinstance(body, bytes):
         require_media_type(request, CSV)
-        sets = read_sets(body, name="The CSV", timezone=unit.timezone)
+        sets = _read_csv(body, unit.timezone, findings)
     else:
         reason = body.reason or reason
         sets = _as_block(body.sets, correcting=bool(reason))
@@ -110,11 +126,12 @@ def post_readings(
     except ReadingConflictError as error:
         shown = _show_conflicts(error.conflicts)
         raise ConflictError(str(error), conflicts=shown, conflict_count=len(error.conflicts)) from None
-    receipt = Receipt(batch=outcome.batch, **outcome.counts())
+    counts = {"batch": outcome.batch, **outcome.counts()}
+    receipt = Receipt(**counts, left_out=left_out_summary(findings), remarks=findings.remarks[:SHOWN])
     if receipt.corrected:
-        audit(db, who, "readings.correct", unit.slug, reason=reason, **receipt.model_dump())
+        audit(db, who, "readings.correct", unit.slug, reason=reason, **counts)
     elif receipt.batch and who.kind == "user":
-        audit(db, who, "readings.add", unit.slug, **receipt.model_dump())
+        audit(db, who, "readings.add", unit.slug, **counts)
     return receipt
 
 
