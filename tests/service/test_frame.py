@@ -1,3 +1,5 @@
+import pytest
+
 from support.service import wait_until
 
 
@@ -25,3 +27,22 @@ def test_the_reference_page_loads_nothing_from_another_host(api):
     assert page.status_code == 200
     assert "https://" not in page.text
     assert "/healthz" in api.get("http://localhost/api/openapi.json").json()["paths"]
+
+
+@pytest.mark.parametrize(
+    ("route", "accept", "given"),
+    [
+        ("readings", "*/*", "application/json"),
+        ("readings", "Text/CSV; charset=utf-8", "text/csv"),
+        ("readings", "text/csv, */*", "text/csv"),
+        ("readings", "text/*", "text/csv"),
+        ("results", "application/json;q=0.5, text/csv", "text/csv"),
+        ("results", "application/json, text/csv;q=0.1", "application/json"),
+        ("results", "text/csv;q=0", "application/json"),
+        ("file", "application/*", "application/json"),
+        ("file", "application/json, application/toml;q=0.5", "application/json"),
+        ("file", "application/toml", "application/toml"),
+    ],
+)
+def test_the_answer_has_the_type_that_the_caller_prefers(api, unit, route, accept, given):
+    assert api.get(f"{unit}/{route}", headers={"Accept": accept}).headers["content-type"].startswith(given)

@@ -1,5 +1,6 @@
 """Routes that take or give a file in place of JSON."""
 
+import re
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -42,11 +43,26 @@ def require_media_type(request: Request, expected: str) -> None:
         raise HTTPException(415, f"Send the header Content-Type: {expected} or Content-Type: application/json.")
 
 
+def prefers(request: Request, media_type: str) -> bool:
+    """Whether the Accept header takes this type, and ranks JSON no higher."""
+    weights: dict[str, float] = {}
+    for entry in ",".join(request.headers.getlist("accept")).lower().split(","):
+        weight = re.search(r";\s*q\s*=\s*(\d*\.?\d+)", entry)
+        weights[entry.partition(";")[0].strip()] = float(weight[1]) if weight else 1.0
+
+    def weight_of(*names: str) -> float:
+        return next((weights[name] for name in names if name in weights), 0.0)
+
+    wanted = weight_of(media_type, media_type.partition("/")[0] + "/*")
+    json = weight_of("application/json", "application/*", "*/*")
+    return wanted > json or (wanted == json > 0 and media_type in weights)
+
+
 async def _wants_csv(
     request: Request,
     format: Annotated[Literal["json", "csv"] | None, Query(description="In place of an Accept header.")] = None,
 ) -> bool:
-    return format == "csv" if format else CSV in request.headers.get("accept", "")
+    return format == "csv" if format else prefers(request, CSV)
 
 
 WantsCsv = Annotated[bool, Depends(_wants_csv)]

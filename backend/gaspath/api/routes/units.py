@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from gaspath.analysis.baselines import baseline_kind
 from gaspath.analysis.unit_check import checked
 from gaspath.api.access import Admin, Engineer, Viewer, audit
-from gaspath.api.bodies import OR_FILE, TOML, also_gives, also_takes, require_media_type
+from gaspath.api.bodies import OR_FILE, TOML, also_gives, also_takes, prefers, require_media_type
 from gaspath.api.deps import Db, PagingDep, Slug, UnitDep
 from gaspath.api.schemas import Incoming, Outgoing, Page
 from gaspath.api.sets import ReadingSet, Result, show_readings, show_results
@@ -201,7 +201,7 @@ def get_unit_file(
     if model is None:
         raise HTTPException(404, f'Unit "{unit.slug}" has no model version {version}.')
     document = unit_file(db, unit, model)
-    if TOML not in request.headers.get("accept", ""):
+    if not prefers(request, TOML):
         return document
     headers = {"Content-Disposition": f'attachment; filename="{unit.slug}.toml"'}
     return Response(tomli_w.dumps(document), media_type=TOML, headers=headers)
