@@ -176,3 +176,19 @@ def test_the_receipt_says_what_of_a_csv_was_not_stored(api, unit):
     assert stored(api) == {NOON: {"T1": 1, "pa": 100}, LATER: {"T1": 2}}
     assert [(cell["row"], cell["text"]) for kind in receipt["left_out"] for cell in kind["first"]] == [(3, "1o0")]
     assert all(column in " ".join(receipt["remarks"]) for column in ("T66", "compressor_flow"))
+
+
+@pytest.mark.parametrize(
+    ("query", "times"), [("from=&to=&cursor=", [NOON, LATER]), ("from=2025-03-01T14:00:00+01:00&to=", [LATER])]
+)
+def test_a_range_can_be_typed_into_a_url(api, unit, query, times):
+    for time in (NOON, LATER):
+        send(api, {"T1": 12.3}, time)
+    assert [item["time"] for item in api.get(f"{unit}/readings?{query}").json()["items"]] == times
+
+
+@pytest.mark.parametrize("time", [20250301, "20250301", "2025-03-01", "2025-03-01T25:00:00Z"])
+def test_what_is_no_instant_is_refused_with_an_example(api, unit, time):
+    for answer in (send(api, {"T1": 12.3}, time), api.get(f"{unit}/readings", params={"to": time})):
+        assert answer.status_code == 422
+        assert "2025-01-01T06:00:00Z" in answer.json()["detail"]

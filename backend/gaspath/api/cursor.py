@@ -6,10 +6,9 @@ from typing import Annotated, Generic, Literal
 
 from fastapi import Depends, Query
 
-from gaspath.api.deps import RangeDep
+from gaspath.api.deps import Bound, RangeDep
 from gaspath.api.schemas import Item, Outgoing
 from gaspath.store.block import TICK
-from gaspath.store.instants import Instant
 from gaspath.store.packed import Series, Span
 
 
@@ -42,7 +41,7 @@ async def _cursor(
     during: RangeDep,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
     order: Literal["asc", "desc"] = "asc",
-    cursor: Instant | None = None,
+    cursor: Bound = None,
 ) -> Cursor:
     span = Span.of(during.start, during.end)
     if cursor:

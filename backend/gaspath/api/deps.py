@@ -1,11 +1,13 @@
 """What routes ask for by type: the database, the configuration, a unit, a time range, a page."""
 
+import re
 from collections.abc import AsyncIterator, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Path, Query, Request
+from pydantic import BeforeValidator
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
@@ -50,6 +52,14 @@ def _unit(slug: Slug, db: Db) -> UnitRow:
     return require_unit(db, slug)
 
 
+def _from_url(text: Any) -> Any:
+    """An empty parameter is none, and the plus of an offset arrives as a space unless it was escaped."""
+    return (re.sub(r"(:[\d.]+) (\d\d:?\d\d)$", r"\1+\2", text) or None) if isinstance(text, str) else text
+
+
+Bound = Annotated[Instant | None, BeforeValidator(_from_url)]
+
+
 @dataclass(frozen=True)
 class Range:
     """A stretch of time with both ends included. None leaves an end open."""
@@ -60,8 +70,8 @@ class Range:
 
 async def _range(
     config: ConfigDep,
-    start: Annotated[Instant | None, Query(alias="from")] = None,
-    end: Annotated[Instant | None, Query(alias="to")] = None,
+    start: Annotated[Bound, Query(alias="from")] = None,
+    end: Annotated[Bound, Query(alias="to")] = None,
 ) -> Range:
     if start and end and start > end:
         raise InputError('"from" lies after "to". Swap them.')
