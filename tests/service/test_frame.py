@@ -46,3 +46,10 @@ def test_the_reference_page_loads_nothing_from_another_host(api):
 )
 def test_the_answer_has_the_type_that_the_caller_prefers(api, unit, route, accept, given):
     assert api.get(f"{unit}/{route}", headers={"Accept": accept}).headers["content-type"].startswith(given)
+
+
+@pytest.mark.parametrize(("body", "said"), [('{"sets": x}', "not valid JSON: see character 10"), ("", "has no body")])
+def test_a_body_that_cannot_be_read_is_told_why(api, unit, body, said):
+    answer = api.post(f"{unit}/readings", content=body, headers={"Content-Type": "application/json"})
+    assert answer.status_code == 422
+    assert said in answer.json()["detail"]

@@ -40,6 +40,10 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, 
 
 def describe_invalid(error: Mapping[str, Any]) -> str:
     """One of pydantic's errors, as a sentence that starts with its place."""
+    if error.get("type") == "json_invalid" and error["loc"] and isinstance(error["loc"][-1], int):
+        return f"The request body is not valid JSON: see character {error['loc'][-1] + 1}."
+    if error.get("type") == "missing" and tuple(error["loc"]) == ("body",):
+        return "The request has no body."
     place = ".".join(str(part)[:100] for part in error["loc"] if part not in ("body", "[key]"))
     return f"{place or 'The request body'}: {error['msg'].removeprefix('Value error, ').rstrip('.')[:500]}."
 
