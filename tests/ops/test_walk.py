@@ -17,7 +17,7 @@ from support.server import ROLES, running_server
 PUBLIC = "public"
 # What the manual promises, said apart from the routes themselves. The first pattern that fits gives the rule.
 POLICY = [
-    (r"\w+ /api/v1/auth/.*|GET /(healthz|readyz)", {PUBLIC}),
+    (r"\w+ /api/v1/auth/.*|(GET|HEAD) /(healthz|readyz)", {PUBLIC}),
     (r"\w+ /api/v1/(users|tokens|audit|channels|sources)(/.*)?", {"admin"}),
     (r"\w+ /api/v1/me(/.*)?", {"viewer"}),
     (r"GET /api/v1/units/\{slug\}/(readings|results)", {"viewer"}),

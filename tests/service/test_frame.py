@@ -7,6 +7,7 @@ def test_the_service_is_ready_only_once_a_worker_answers(service):
     nobody = service.client(None)
     assert nobody.get("http://localhost/healthz").status_code == 200
     assert nobody.get("http://localhost/readyz").status_code == 503
+    assert [nobody.head(f"http://localhost/{probe}").status_code for probe in ("healthz", "readyz")] == [200, 503]
     with service.worker():
         wait_until(lambda: nobody.get("http://localhost/readyz").status_code == 200)
 

@@ -16,12 +16,14 @@ class Probe(Outgoing):
     status: Literal["ok"] = "ok"
 
 
+@root_router.head("/healthz", include_in_schema=False)
 @root_router.get("/healthz")
 async def check_alive(_: Public) -> Probe:
     """200 while the process runs."""
     return Probe()
 
 
+@root_router.head("/readyz", include_in_schema=False)
 @root_router.get("/readyz", responses={503: {"description": "The database or every worker is away."}})
 def check_ready(_: Public, db: Db) -> Probe:
     """200 once the database and a worker answer."""
