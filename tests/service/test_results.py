@@ -192,3 +192,10 @@ def test_the_real_plant_gives_the_same_results_through_the_service(service, api,
     found = results_csv(api, "a")
     assert (len(found), list(found)) == (len(lines) - 1, list(expected))
     assert_same_results(found, expected)
+
+
+def test_an_event_has_the_same_kind_in_json_as_in_a_csv(api, unit):
+    time, kind = "2025-03-01T12:00:00Z", "Filter-Change"
+    api.post(f"{unit}/events", json={"events": [{"time": time, "kind": kind}]})
+    api.post(f"{unit}/events", content=f"time,kind\n{time},{kind}\n", headers={"Content-Type": "text/csv"})
+    assert [event["kind"] for event in api.get(f"{unit}/events").json()["items"]] == ["filter_change"]

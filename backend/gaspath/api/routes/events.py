@@ -1,5 +1,6 @@
 """The maintenance log, and the changes that it does not explain."""
 
+import re
 from datetime import datetime
 from typing import Annotated
 
@@ -82,7 +83,10 @@ def post_events(
         require_media_type(request, CSV)
         events = read_events(body, name="The CSV", timezone=unit.timezone)
     else:
-        rows = [(event.time, "_".join(event.kind.lower().split()), event.note or "") for event in body.events]
+        rows = [
+            (event.time, re.sub(r"[\s-]+", "_", event.kind.casefold().rstrip(".") or event.kind), event.note or "")
+            for event in body.events
+        ]
         events = pd.DataFrame(rows, columns=["time", "kind", "note"])
     if len(events) > MOST_EVENTS:
         raise TooLargeError(f"{len(events)} events are more than the limit of {MOST_EVENTS}. Send them in parts.")
