@@ -2,10 +2,17 @@
 
 import os
 import sys
+from pathlib import Path
 
 import pandas as pd
 
+from gaspath.errors import InputError
 from gaspath.ingest import write_csv
+
+
+def refuse_overwriting(output: Path, readings: Path) -> None:
+    if output.exists() and readings.exists() and output.samefile(readings):
+        raise InputError(f"{output}: the unit file would overwrite the readings. Give -o another name.")
 
 
 def print_csv(frame: pd.DataFrame) -> None:

@@ -9,7 +9,7 @@ from gaspath.analysis.baselines import compare_baselines, expected_values, fit_b
 from gaspath.analysis.baselines.comparison import baseline_errors
 from gaspath.analysis.baselines.fitting import running_sets
 from gaspath.cli._cycle import UnitFile, in_percent, load_readings
-from gaspath.cli._io import print_csv
+from gaspath.cli._io import print_csv, refuse_overwriting
 from gaspath.ingest.unit_files import load_unit, save_unit
 
 command = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -25,6 +25,7 @@ def fit(
     kind: Annotated[str, typer.Option(help="regression, network or cycle.")] = "regression",
 ) -> None:
     """Write the unit with a baseline fitted to the readings, and print its error on them."""
+    refuse_overwriting(output, readings)
     unit = load_unit(unit_file)
     sets = load_readings(unit, readings)
     fitted = fit_baseline(unit, sets, kind)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gaspath.cli._cycle import UnitFile, about, in_percent, load_readings
-from gaspath.cli._io import print_csv
+from gaspath.cli._io import print_csv, refuse_overwriting
 from gaspath.cycle import Unit, tune
 from gaspath.ingest.unit_files import load_unit, save_unit
 from gaspath.quantities import to_clean
@@ -22,6 +22,7 @@ def command(
 
     A UNIT that is tuned already is taken as the type, and adapted to these readings.
     """
+    refuse_overwriting(output, readings)
     unit = load_unit(unit_file)
     sets = load_readings(unit, readings)
     with about(readings):
