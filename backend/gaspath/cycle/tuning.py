@@ -20,7 +20,7 @@ from gaspath.cycle.uncertainty import FIELD_SENSORS
 from gaspath.cycle.unit import Tuned, Unit
 from gaspath.cycle.vane_learning import final_rule, with_vane_rule
 from gaspath.errors import InputError
-from gaspath.quantities import CATALOGUE
+from gaspath.quantities import CATALOGUE, to_clean
 
 MOST_SETS = 1200  # A longer log is thinned evenly to this many.
 _TYPE_TRUST = 0.3  # The share of the usual freedom that the shapes of a tuned type keep.
@@ -70,9 +70,16 @@ def tune(unit: Unit, readings: pd.DataFrame, progress: Callable[[float], None] =
 def _plausible(unit: Unit, columns: Columns) -> dict[str, np.ndarray]:
     """The columns, with measurements that no engine could give blanked."""
     checked = dict(columns)
-    for name in set(columns) & set(measurable(unit)):
+    for name in (name for name in measurable(unit) if name in columns):
         quantity, values = CATALOGUE[name], columns[name]
-        checked[name] = np.where((values >= quantity.low) & (values <= quantity.high), values, np.nan)
+        wrong = (values < quantity.low) | (values > quantity.high)
+        checked[name] = np.where(wrong, np.nan, values)
+        if wrong.any() and wrong.sum() > np.isfinite(checked[name]).sum():
+            shown = f"{to_clean(name, values[wrong.argmax()]):.6g} {quantity.measure.clean.symbol}"
+            warnings.warn(
+                f"{wrong.sum()} values of {name}, such as {shown}, are impossible and were left out. Check its unit.",
+                stacklevel=3,
+            )
     return checked
 
 

@@ -25,6 +25,8 @@ def compare_baselines(unit: Unit, readings: pd.DataFrame, held_out: pd.DataFrame
         kept = folds(len(readings)) != 1
         readings, held_out = readings[kept].reset_index(drop=True), readings[~kept]
     held_out = running_sets(with_driven(unit, held_out))
+    if held_out.empty and len(readings):
+        raise InputError("No set with the unit running is held out to compare on. Give more readings.")
     expected, refusals = {}, []
     for kind in KINDS[0 if unit.has_cycle else 1 :]:
         try:
