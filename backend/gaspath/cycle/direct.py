@@ -116,6 +116,9 @@ def _checked_columns(unit: Unit, points: pd.DataFrame, given: str) -> dict[str, 
             f'"{given[:40]}" cannot set the load of this unit. Give one of {", ".join(load_quantities(unit))}.'
         )
     columns = columns_of(unit, points)
+    twin = {"P": "Pe", "Pe": "P"}.get(given, "")
+    if given not in columns and twin in columns and np.isclose(unit.design["P"], unit.design["Pe"], rtol=1e-5):
+        columns[given] = columns[twin]
     for name in ("T1", given):
         if name not in columns:
             raise InputError(f"The points have no column {name}, and the direct calculation needs it.")
