@@ -8,6 +8,7 @@ import pandas as pd
 from gaspath import cycle
 from gaspath._public.tables import Table, clean, sets_of
 from gaspath._public.unit import Unit
+from gaspath.analysis.usable import screened_inverse
 from gaspath.errors import unknown
 from gaspath.quantities import READINGS
 
@@ -46,7 +47,7 @@ def inverse(
     unit: Unit, readings: Table, *, indices: Sequence[str] | None = None, group: str | None = None
 ) -> pd.DataFrame:
     """Health indices with standard deviations, per row or per `group`. By default, those the sensors support."""
-    return clean(cycle.inverse(unit._model, unit._readings(readings), indices, group))
+    return clean(screened_inverse(unit._model, unit._readings(readings), indices, group))
 
 
 def sensor_study(unit: Unit, measured: Iterable[str]) -> SensorStudy:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from gaspath.analysis.usable import screened_inverse
 from gaspath.cli._cycle import UnitFile, about, listed, load_readings, warn_of_doubts
 from gaspath.cli._io import print_csv
-from gaspath.cycle import inverse
 from gaspath.ingest.unit_files import load_unit
 
 
@@ -23,6 +23,6 @@ def command(
     unit = load_unit(unit_file)
     sets = load_readings(unit, readings)
     with about(readings):
-        result = inverse(unit, sets, listed(indices), group)
+        result = screened_inverse(unit, sets, listed(indices), group)
     warn_of_doubts(unit, result)
     print_csv(result)

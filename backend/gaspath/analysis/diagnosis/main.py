@@ -10,6 +10,7 @@ from gaspath.analysis.diagnosis.evidence import Observations
 from gaspath.analysis.diagnosis.library import Candidate, Fault, candidates
 from gaspath.analysis.diagnosis.ranking import Evidence, Ranker, Ranking
 from gaspath.analysis.diagnosis.signatures import Correlations, Signatures
+from gaspath.analysis.usable import set_aside
 from gaspath.cycle import Unit
 from gaspath.cycle.driven import with_driven
 from gaspath.cycle.unit import Sensors
@@ -63,13 +64,23 @@ class Diagnosis:
 def diagnose(unit: Unit, readings: pd.DataFrame, group: str | None = None) -> pd.DataFrame:
     """Per row, or per value of the column `group`, the likeliest explanations by rank."""
     rows: list[dict[str, object]] = []
-    for case in diagnoses(unit, readings, group):
+    for case in _screened_diagnoses(unit, readings, group):
         common = {"row": case.first_row, "by_signature": case.by_signature, "reason": case.reason}
         rows += [common | _columns(rank, e) for rank, e in enumerate(case.explanations, 1)] or [common]
     names = ["rank", "fault", "size", "size_sd", "probability", "twins", "correlation", "regression_size"]
     table = pd.DataFrame(rows, columns=["row", *names, "by_signature", "reason"]).fillna({"fault": "", "twins": ""})
     labels = [name for name in dict.fromkeys([group, "case", "time"]) if name in readings]
     return readings[labels].iloc[table.pop("row")].reset_index(drop=True).join(table)
+
+
+def _screened_diagnoses(unit: Unit, readings: pd.DataFrame, group: str | None) -> Iterator[Diagnosis]:
+    usable, reasons = set_aside(unit, with_driven(unit, readings), group)
+    if len(reasons) and (reasons != "").all():
+        firsts = np.arange(len(reasons)) if group is None else np.flatnonzero(~readings[group].duplicated())
+        yield from (Diagnosis(row, reasons[row]) for row in firsts)
+        return
+    for case in diagnoses(unit, usable, group):
+        yield Diagnosis(case.first_row, reasons[case.first_row]) if reasons[case.first_row] else case
 
 
 def _columns(rank: int, explanation: Explanation) -> dict[str, object]:
@@ -94,8 +105,8 @@ def diagnoses(
         raise unknown("column", group, readings.columns)
     if readings.empty:
         raise InputError("There are no readings to diagnose.")
-    readings = with_driven(unit, readings).dropna(axis="columns", how="all")
     numbers = np.arange(len(readings)) if group is None else pd.factorize(readings[group], use_na_sentinel=False)[0]
+    readings = with_driven(unit, readings).dropna(axis="columns", how="all")
     cases = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
 
     seen = Observations(unit, readings, cases, sensors)
