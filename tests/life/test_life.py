@@ -54,3 +54,14 @@ def test_unusable_histories_are_refused_with_the_cause(life, change, unit, messa
     outcome = life(change(fleet(1, 6)[0]), fleet(2, 2, stop_early=True)[0], unit)
     assert outcome.code == 2
     assert message in outcome.err
+
+
+def test_units_keep_their_names_and_one_without_signals_gets_no_estimate(life):
+    running = fleet(2, 3, stop_early=True)[0].reset_index(drop=True)
+    running["engine"] = running["engine"].map({"E3": "007", "E2": "1.1", "E1": "1.10"})
+    running.loc[running["engine"] != "007", "hot"] = np.nan
+    running.loc[running["engine"] == "1.10", "flow"] = np.nan
+    result = pd.read_csv(io.StringIO(life(fleet(1, 5)[0], running).out), dtype={"engine": str})
+    assert result["engine"].tolist() == ["007", "1.1", "1.10"]
+    assert result["remaining"].isna().tolist() == [False, False, True]
+    assert "does not log hot" in result["note"][1]

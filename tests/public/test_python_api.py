@@ -73,3 +73,14 @@ def test_a_saved_network_follows_a_first_order_lag(tmp_path):
 def test_the_manuals_example_finds_its_fault(capsys):
     exec(re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.S)[0], {})
     assert re.search(r"0 +turbine_efficiency +-(1\.9|2\.0)", capsys.readouterr().out)
+
+
+def test_an_empty_row_of_a_frame_keeps_its_place():
+    points = pd.DataFrame({"T1": [15, np.nan, 15], "P [MW]": [3, np.nan, 4]})
+    found = gaspath.direct(gaspath.Unit(sample_document("single_shaft")), points)
+    assert found["P"].tolist() == pytest.approx([3000, np.nan, 4000], nan_ok=True)
+
+
+def test_an_empty_group_column_makes_one_group(files):
+    found = gaspath.diagnose(gaspath.Unit.load(files[0]), gaspath.read(files[1]).assign(case=None), group="case")
+    assert (found["rank"] == 1).sum() == 1

@@ -61,4 +61,4 @@ def life(failed: Table, running: Table, *, unit: str, age: str) -> pd.DataFrame:
     """Per running unit: `remaining`, and `low` and `high` of a 90 % interval, learned from run-to-failure histories."""
     from gaspath.analysis.life import remaining_life  # it loads scikit-learn
 
-    return remaining_life(as_written(failed), as_written(running), unit, age)
+    return remaining_life(as_written(failed, unit), as_written(running, unit), unit, age)

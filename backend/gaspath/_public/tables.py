@@ -36,7 +36,9 @@ def sets_of(table: Table, timezone: str, *, need_time: bool = False) -> pd.DataF
     quantities = [name for name in frame if describe(str(name))]
     if need_time or not quantities or not _is_plain(frame, quantities):
         headed = frame.rename(columns=lambda name: header(str(name)))
-        return read_sets(headed.to_csv(index=False).encode(), name="the frame", timezone=timezone, need_time=need_time)
+        sets = read_sets(headed.to_csv(index=False).encode(), name="the frame", timezone=timezone, need_time=need_time)
+        filled = frame.index[frame.notna().any(axis="columns")]  # The reader passes over empty rows.
+        return sets if need_time or len(sets) != len(filled) else sets.set_axis(filled).reindex(frame.index)
     return frame.assign(**{name: from_clean(name, frame[name].astype(float)) for name in quantities})
 
 
@@ -53,10 +55,10 @@ def events_of(table: Table, timezone: str) -> pd.DataFrame:
     return read_events(Path(table), timezone=timezone)
 
 
-def as_written(table: Table) -> pd.DataFrame:
+def as_written(table: Table, label: str | None = None) -> pd.DataFrame:
     """A table whose columns are the user's own, and are not converted."""
     return (
         table.reset_index(drop=True).rename(columns=str)
         if isinstance(table, pd.DataFrame)
-        else decode_table(Path(table))
+        else decode_table(Path(table), label=label)
     )

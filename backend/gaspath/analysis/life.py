@@ -31,23 +31,31 @@ class _History:
     last_age: float
 
 
-def remaining_life(failed: pd.DataFrame, running: pd.DataFrame, unit: str, age: str) -> pd.DataFrame:
+def remaining_life(
+    failed: pd.DataFrame,
+    running: pd.DataFrame,
+    unit: str,
+    age: str,
+    where: tuple[str, str] = ("failed histories", "running histories"),
+) -> pd.DataFrame:
     """Per running unit, in order: `remaining` with `low` and `high` of a 90 % interval, in the units of `age`.
 
     The estimate looks no further ahead than the shortest life among the failed units; `note` says when a unit is
     that far from failure. The interval comes from the errors made on failed units that were left out of the fit.
     """
-    signals = _shared_signals(failed, running, unit, age)
+    signals = _shared_signals(failed, running, unit, age, where)
     lives = failed.groupby(unit, sort=False)[age].agg(np.ptp)
     typical = float(lives.median())
     if len(lives) < MIN_FAILED_UNITS or typical <= 0:
-        raise InputError(f"the failed histories hold {len(lives)} lives. At least {MIN_FAILED_UNITS} are needed.")
+        raise InputError(
+            f"{where[0]}: the failed histories hold {len(lives)} lives. At least {MIN_FAILED_UNITS} are needed."
+        )
     centre, spread = failed[signals].mean(), failed[signals].std()
     past, present = (
         _histories(frame[unit], frame[age], (frame[signals] - centre) / spread, typical) for frame in (failed, running)
     )
     if short := [history.name for history in past if len(history.ages) < _MIN_RECORDS]:
-        raise InputError(f'failed unit "{short[0]}" has fewer than {_MIN_RECORDS} records. Leave it out.')
+        raise InputError(f'{where[0]}: failed unit "{short[0]}" has fewer than {_MIN_RECORDS} records. Leave it out.')
 
     horizon = max(float(lives.min()), typical / 2)
     estimated, truth = _held_out(past, typical, horizon)
@@ -56,11 +64,19 @@ def remaining_life(failed: pd.DataFrame, running: pd.DataFrame, unit: str, age: 
     result = pd.DataFrame({unit: [history.name for history in present], "remaining": estimates})
     result["low"], result["high"] = np.minimum(bounds[:, 0], estimates), np.maximum(bounds[:, 1], estimates)
     result["note"] = [_note(h, e, horizon, past) for h, e in zip(present, estimates, strict=True)]
+    logged = running[signals].notna().groupby(running[unit], sort=False).any()
+    for row, seen in enumerate(logged.to_numpy()):
+        if not seen.any():
+            result.loc[row, ["remaining", "low", "high", "note"]] = [np.nan, np.nan, np.nan, "it logs no signal"]
+        elif not seen.all():
+            result.loc[row, "note"] = f"it does not log {', '.join(logged.columns[~seen])}: do not rely on it"
     return result
 
 
-def _shared_signals(failed: pd.DataFrame, running: pd.DataFrame, unit: str, age: str) -> list[str]:
-    for label, frame in (("failed histories", failed), ("running histories", running)):
+def _shared_signals(
+    failed: pd.DataFrame, running: pd.DataFrame, unit: str, age: str, where: tuple[str, str]
+) -> list[str]:
+    for label, frame in zip(where, (failed, running), strict=True):
         for column in (unit, age):
             if column not in frame:
                 raise unknown("column", column, map(str, frame.columns), label)
@@ -69,8 +85,8 @@ def _shared_signals(failed: pd.DataFrame, running: pd.DataFrame, unit: str, age:
         if frame.empty or not pd.api.types.is_numeric_dtype(frame[age]):
             raise InputError(f'{label}: "{age}" must hold numbers, such as cycles or running hours.')
         if (repeated := frame.duplicated([unit, age])).any():
-            row = frame[repeated].iloc[0]
-            raise InputError(f'{label}: unit "{row[unit]}" has two records at {age} {row[age]:g}. Keep one.')
+            name, when = (frame[column][repeated].iloc[0] for column in (unit, age))
+            raise InputError(f'{label}: unit "{name}" has two records at {age} {when:g}. Keep one.')
     numeric = failed.drop(columns=[unit, age]).select_dtypes("number")
     moving = [column for column in numeric if numeric[column].nunique() > 1]
     logged = running.select_dtypes("number").dropna(axis="columns", how="all")

@@ -17,4 +17,5 @@ def command(
     age: Annotated[str, typer.Option(help="The column of cycles or running hours.")],
 ) -> None:
     """Print each running unit's remaining life with a 90 % interval, learned from run-to-failure histories."""
-    print_csv(remaining_life(decode_table(failed), decode_table(running), unit, age))
+    past, present = (decode_table(path, label=unit) for path in (failed, running))
+    print_csv(remaining_life(past, present, unit, age, (failed.name, running.name)))

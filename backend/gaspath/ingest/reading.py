@@ -29,8 +29,11 @@ _KIND_WORDS = ("kind", "event", "type", "eventtype")
 _NOTE_WORDS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 
-def decode_table(source: Source, name: str = "") -> pd.DataFrame:
-    """Any table, under its headers as written: numbers as float64, unconverted, and the rest as text."""
+def decode_table(source: Source, name: str = "", *, label: str | None = None) -> pd.DataFrame:
+    """Any table, under its headers as written: numbers as float64, unconverted, and the rest as text.
+
+    The column `label` holds names, which keep their spelling even where they look like numbers.
+    """
     findings = Findings(name_of(source, name))
     table = decode(source, findings)
     columns: dict[str, Any] = {}
@@ -38,9 +41,18 @@ def decode_table(source: Source, name: str = "") -> pd.DataFrame:
         title = column.title or f"column {place}"
         if title in columns:
             raise InputError(f'{table.name}: two columns are headed "{title}". Rename or remove one.')
-        columns[title] = _numbers_or_text(table, column, findings)
+        columns[title] = _labels(column) if title == label else _numbers_or_text(table, column, findings)
     findings.warn()
     return pd.DataFrame(columns, copy=False)
+
+
+def _labels(column: Column) -> pd.Series:
+    texts = text_of(column)
+    return (
+        texts.astype(np.int64)
+        if texts.str.fullmatch(r"0|[1-9][0-9]{0,17}", na=False).all()
+        else texts.replace("", None)
+    )
 
 
 def _numbers_or_text(table: Table, column: Column, findings: Findings) -> np.ndarray | pd.Series:
