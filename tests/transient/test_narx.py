@@ -146,3 +146,17 @@ def test_the_commands_fit_plain_json_and_predict_in_the_runs_own_units(cli, tmp_
     lines = cli("narx", "predict", tmp_path / "model.json", runs[0]).out.splitlines()
     assert len(lines) == 121
     assert float(lines[-1].split(",")[1]) == pytest.approx(tank(1, 120)["level [m]"].iloc[-1], abs=0.1)
+
+
+def test_a_prediction_carries_the_case_and_the_whole_time(cli, model, tmp_path):
+    (tmp_path / "model.json").write_text(model.model_dump_json())
+    run = tank(9, 30).assign(case="007")
+    clocks = {
+        "007,1735689600.25,": run["time"] + 1735689600.25,
+        "007,2024-12-31T23:00:00Z,": pd.date_range("2025-01-01", periods=30, freq="2s", tz="Europe/Rome"),
+    }
+    for start, times in clocks.items():
+        run.assign(time=times).to_csv(tmp_path / "run.csv", index=False)
+        assert (
+            cli("narx", "predict", tmp_path / "model.json", tmp_path / "run.csv").out.split("\n")[1].startswith(start)
+        )

@@ -36,6 +36,14 @@ def _as_written(header: str) -> str:
     return f"{header} []" if describe(header) else header
 
 
+def _clock(cells: pd.Series) -> pd.Series:
+    """A run's times for printing: numbers with every digit, since epoch seconds need ten, and zoned times in UTC."""
+    if pd.api.types.is_float_dtype(cells):
+        return cells.map(lambda value: np.format_float_positional(value, trim="-"))
+    zoned = cells.astype(str).str.contains(r":\d\d(?:\.\d+)?\s?(?:Z|[+-]\d\d(?::?\d\d)?)$").all()
+    return pd.to_datetime(cells, format="ISO8601", utc=True) if zoned else cells
+
+
 def _free_run_errors(model: narx.Model, runs: list[narx.Run]) -> np.ndarray:
     """Per output, the RMS error over the training runs, each run free from its first complete row."""
     complete = [run.rows(np.isfinite(run.outputs).all(axis=1)) for run in runs]
@@ -91,6 +99,7 @@ def predict(
     for notice in prediction.notices:
         warnings.warn(f"{run}: {notice}. The model is a guess there.", stacklevel=1)
     clock = time_column(table, time, str(run))
-    columns = ({clock: table[clock]} if clock else {}) | dict(zip(outs, prediction.outputs.T, strict=True))
+    labels = ({"case": table["case"]} if "case" in table else {}) | ({clock: _clock(table[clock])} if clock else {})
+    columns = labels | dict(zip(outs, prediction.outputs.T, strict=True))
     result = pd.DataFrame({_as_written(header): values for header, values in columns.items()})
     print_csv(result.assign(extrapolated=prediction.extrapolated))
