@@ -38,6 +38,12 @@ def test_direct_and_inverse_jobs_undo_each_other(service, api, unit):
         assert [row["compressor_flow"] for row in found] == pytest.approx([-2] * count, abs=0.4)
 
 
+def test_an_inverse_job_gives_a_stopped_set_a_reason_and_no_index(service, api, unit):
+    stopped = {"T1": 15, "NGG": 0, "NPT": 0, "P": 0, "p2": 101, "T2": 20, "T6": 30}
+    [row] = run_job(service, api, "a", kind="inverse", points=[stopped])["result"]["rows"]
+    assert (row["reason"], row.get("compressor_flow")) == ("the unit is not running", None)
+
+
 def test_a_viewer_cannot_start_a_job_that_changes_the_unit(service, unit):
     assert service.client("viewer").post(f"{unit}/jobs", json={"kind": "recompute"}).status_code == 403
 

@@ -47,7 +47,8 @@ def inverse(
     unit: Unit, readings: Table, *, indices: Sequence[str] | None = None, group: str | None = None
 ) -> pd.DataFrame:
     """Health indices with standard deviations, per row or per `group`. By default, those the sensors support."""
-    return clean(screened_inverse(unit._model, unit._readings(readings), indices, group))
+    names = [indices] if isinstance(indices, str) else indices
+    return clean(screened_inverse(unit._model, unit._readings(readings), names, group))
 
 
 def sensor_study(unit: Unit, measured: Iterable[str]) -> SensorStudy:

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 from pydantic import Field
 
-from gaspath.cycle import Unit, direct, inverse, sensor_study
+from gaspath.analysis.usable import screened_inverse
+from gaspath.cycle import Unit, direct, sensor_study
 from gaspath.cycle.driven import with_driven
 from gaspath.errors import unknown
 from gaspath.jobs.registry import Parameters, job_kind
@@ -48,7 +49,7 @@ def run_direct(run: Run, parameters: DirectParameters) -> dict[str, Any]:
 @job_kind("inverse", InverseParameters, role="viewer")
 def run_inverse(run: Run, parameters: InverseParameters) -> dict[str, Any]:
     model = current_model(run.db, run.unit)
-    return _answer(run, inverse(model, _chosen_sets(run, model, parameters), parameters.indices or None))
+    return _answer(run, screened_inverse(model, _chosen_sets(run, model, parameters), parameters.indices or None, None))
 
 
 @job_kind("multipoint", InverseParameters, role="viewer")
@@ -57,7 +58,7 @@ def run_multipoint(run: Run, parameters: InverseParameters) -> dict[str, Any]:
     model = current_model(run.db, run.unit)
     sets = _chosen_sets(run, model, parameters)
     sets = sets if "case" in sets else sets.assign(case="all")
-    return _answer(run, inverse(model, sets, parameters.indices or None, group="case"))
+    return _answer(run, screened_inverse(model, sets, parameters.indices or None, "case"))
 
 
 @job_kind("sensors", SensorParameters, role="viewer")

@@ -77,7 +77,7 @@ def _screened_diagnoses(unit: Unit, readings: pd.DataFrame, group: str | None) -
     usable, reasons = set_aside(unit, with_driven(unit, readings), group)
     if len(reasons) and (reasons != "").all():
         firsts = np.arange(len(reasons)) if group is None else np.flatnonzero(~readings[group].duplicated())
-        yield from (Diagnosis(row, reasons[row]) for row in firsts)
+        yield from (Diagnosis(row, reasons[row]) for row in firsts.tolist())
         return
     for case in diagnoses(unit, usable, group):
         yield Diagnosis(case.first_row, reasons[case.first_row]) if reasons[case.first_row] else case
