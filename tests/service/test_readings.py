@@ -171,11 +171,18 @@ def test_batches_can_be_undone_in_any_order_and_sent_again(service, api, unit):
 
 
 def test_the_receipt_says_what_of_a_csv_was_not_stored(api, unit):
-    rows = ["time,T1 [degC],pa [kPa],T66 [degC],compressor_flow [%]", f"{NOON},1,100,480,2", f"{LATER},2,1o0,480,2"]
+    rows = ["time,T1 [degC],pa [kPa],compressor_flow [%]", f"{NOON},1,100,2", f"{LATER},2,1o0,2"]
     receipt = api.post(f"{unit}/readings", content="\n".join(rows), headers={"Content-Type": "text/csv"}).json()
     assert stored(api) == {NOON: {"T1": 1, "pa": 100}, LATER: {"T1": 2}}
     assert [(cell["row"], cell["text"]) for kind in receipt["left_out"] for cell in kind["first"]] == [(3, "1o0")]
-    assert all(column in " ".join(receipt["remarks"]) for column in ("T66", "compressor_flow"))
+    assert "compressor_flow" in " ".join(receipt["remarks"])
+
+
+def test_a_csv_with_a_mistyped_header_is_refused_whole(api, unit):
+    text = f"time,T1 [degC],T66 [degC]\n{NOON},1,480"
+    answer = api.post(f"{unit}/readings", content=text, headers={"Content-Type": "text/csv"})
+    assert (answer.status_code, stored(api)) == (422, {})
+    assert '"T66". The nearest known one is "T6"' in answer.json()["detail"]
 
 
 @pytest.mark.parametrize(

@@ -151,9 +151,12 @@ def test_the_commands_fit_plain_json_and_predict_in_the_runs_own_units(cli, tmp_
 def test_a_prediction_carries_the_case_and_the_whole_time(cli, model, tmp_path):
     (tmp_path / "model.json").write_text(model.model_dump_json())
     run = tank(9, 30).assign(case="007")
+    stamps = pd.date_range("2025-01-21 06:00", periods=30, freq="2s")
     clocks = {
         "007,1735689600.25,": run["time"] + 1735689600.25,
         "007,2024-12-31T23:00:00Z,": pd.date_range("2025-01-01", periods=30, freq="2s", tz="Europe/Rome"),
+        "007,2025-01-21T06:00:00,": stamps.strftime("%d.%m.%Y %H:%M:%S"),
+        "007,06:00:00,": stamps.strftime("%H:%M:%S"),
     }
     for start, times in clocks.items():
         run.assign(time=times).to_csv(tmp_path / "run.csv", index=False)

@@ -19,7 +19,7 @@ from gaspath.ingest.saving import save_text
 from gaspath.quantities import describe
 
 _MAX_MODEL_BYTES = 16_000_000
-Time = Annotated[str | None, typer.Option(help='The column of seconds or ISO times. Default: "time", "t" or the like.')]
+Time = Annotated[str | None, typer.Option(help='The column of seconds or times. Default: "time", "t" or the like.')]
 
 command = typer.Typer()
 

@@ -23,10 +23,11 @@ MAX_ALIGNED_SETS = 3_000_000
 
 @dataclass(frozen=True)
 class Mapped:
-    """Reading sets in inner units, and for each a row of the file that it came from (0 if none)."""
+    """Reading sets in inner units, the file's row of each (0 if none), and the tags of numbers that were left out."""
 
     sets: pd.DataFrame
     rows: np.ndarray
+    unmapped: list[str]
 
 
 def map_sets(table: Table, profile: Profile, findings: Findings, *, need_time: bool | None = True) -> Mapped:
@@ -36,7 +37,8 @@ def map_sets(table: Table, profile: Profile, findings: Findings, *, need_time: b
     if need_time and not shape.times:
         raise InputError(f'{table.name}: no column holds the time. Add one headed "time", as 2025-03-10T06:00:00Z.')
     rules = match_tags(shape, profile, findings)
-    _check_matches(table, shape, rules, profile, findings)
+    unmapped = [tag.name for tag in shape.tags if tag not in rules and tag.values.kind is Kind.NUMBER]
+    _check_matches(table, unmapped, rules, profile, findings)
     conversions = {tag: convert_tag(tag, rule, profile, table.name) for tag, rule in rules.items()}
     check_ambient(conversions, profile, table.name)
     by_row = not shape.times or (need_time is False and shape.kind == "wide" and not profile.align)
@@ -55,7 +57,7 @@ def map_sets(table: Table, profile: Profile, findings: Findings, *, need_time: b
     else:
         ticks, rows, values = _by_instant(samples, sampler, shape, profile, findings)
     columns = _labels(table, ticks, rows) | _in_inner_units(values, conversions, profile)
-    return Mapped(pd.DataFrame(columns, copy=False), rows)
+    return Mapped(pd.DataFrame(columns, copy=False), rows, unmapped)
 
 
 def select_rows(table: Table, profile: Profile) -> Table:
@@ -95,8 +97,9 @@ def _loosely(name: str) -> str:
     return plain(name).casefold()
 
 
-def _check_matches(table: Table, shape: Shape, rules: dict[Tag, TagRule], profile: Profile, findings: Findings) -> None:
-    others = [tag.name for tag in shape.tags if tag not in rules and tag.values.kind is Kind.NUMBER]
+def _check_matches(
+    table: Table, others: list[str], rules: dict[Tag, TagRule], profile: Profile, findings: Findings
+) -> None:
     listed = ", ".join(f'"{name[:60]}"' for name in others[:8]) + (", ..." if len(others) > 8 else "")
     if not rules:
         raise InputError(

@@ -1,5 +1,6 @@
 """The readers that commands and routes call: tables, reading sets and events."""
 
+import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gaspath.errors import InputError
+from gaspath.errors import InputError, unknown
 from gaspath.ingest.decoding.files import decode
 from gaspath.ingest.decoding.source import Source, name_of
 from gaspath.ingest.decoding.table import Column, Table
@@ -22,15 +23,16 @@ from gaspath.ingest.findings import Findings
 from gaspath.ingest.mapping import map_sets, text_of
 from gaspath.ingest.profile import Profile, load_profile, parse_timezone
 from gaspath.ingest.samples import Sampler
-from gaspath.ingest.shapes import Shape, time_columns
-from gaspath.quantities import READINGS
+from gaspath.ingest.shapes import Shape, TimeColumns, time_columns
+from gaspath.quantities import READINGS, describe
 
 _KIND_WORDS = ("kind", "event", "type", "eventtype")
+_USUAL_KINDS = ("wash", "filter_change", "overhaul", "repair", "calibration", "inspection")
 _NOTE_WORDS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 
 def decode_table(source: Source, name: str = "", *, label: str | None = None) -> pd.DataFrame:
-    """Any table, under its headers as written: numbers as float64, unconverted, and the rest as text.
+    """Any table, under its headers as written: numbers as float64, unconverted, times in ISO 8601, the rest as text.
 
     The column `label` holds names, which keep their spelling even where they look like numbers.
     """
@@ -42,8 +44,23 @@ def decode_table(source: Source, name: str = "", *, label: str | None = None) ->
         if title in columns:
             raise InputError(f'{table.name}: two columns are headed "{title}". Rename or remove one.')
         columns[title] = _labels(column) if title == label else _numbers_or_text(table, column, findings)
+    for time in time_columns(table)[:1]:
+        columns |= _in_iso_spelling(table, time, findings)
     findings.warn()
     return pd.DataFrame(columns, copy=False)
+
+
+def _in_iso_spelling(table: Table, time: TimeColumns, findings: Findings) -> dict[str, pd.Series]:
+    """A column of dates and times in another spelling, respelled. One that cannot be told stays as it is."""
+    column, clock = time.column, time.clock
+    if column.kind is not Kind.DATE or not column.title or (not clock and re.match(r"\d{4}-", column.sample[0])):
+        return {}
+    try:
+        ticks = Sampler(table, Shape("run", [], [time], []), with_timezone(Profile(), "UTC"), findings).ticks(time)
+    except InputError:
+        return {}
+    spelled = pd.Series(as_column(ticks)).dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str.removesuffix(".000000")
+    return {} if (ticks == MISSING).any() else {(clock or column).title: spelled}
 
 
 def _labels(column: Column) -> pd.Series:
@@ -103,6 +120,17 @@ def read_sets(
     return sets
 
 
+def read_clean(source: Source, timezone: str, findings: Findings) -> pd.DataFrame:
+    """The storable sets of a file with clean headers. Numbers under an unknown name refuse it: they would be lost."""
+    profile = with_timezone(Profile(), timezone)
+    mapped = map_sets(decode_with(source, profile, findings), profile, findings)
+    pa.default_memory_pool().release_unused()
+    for name in mapped.unmapped:
+        if name and key(name) != "case" and not describe(name):
+            raise unknown("quantity", name, READINGS, findings.name)
+    return storable(mapped.sets, findings)
+
+
 def storable(sets: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """`time` and the columns that a unit's log can hold: readings and their scatter."""
     kept = [name for name in sets if name.removesuffix("_sd") in READINGS]
@@ -130,6 +158,9 @@ def read_events(source: Source, *, name: str = "", timezone: str | None = None) 
         if lacking.any():
             raise InputError(f"{table.name}, row {table.rows[lacking.argmax()]}: the event has no {what}. Add one.")
     words = [re.sub(r"[\s-]+", "_", plain(kind).casefold().rstrip(".")) for kind in text_of(kinds)]
+    for word in sorted(set(words) - set(_USUAL_KINDS))[:20]:
+        for like in difflib.get_close_matches(word[:100], _USUAL_KINDS, n=1, cutoff=0.75):
+            findings.remark(f'"{word}" is kept as a kind of its own. If "{like}" was meant, correct it.')
     events = pd.DataFrame({"time": as_column(ticks), "kind": words, "note": _notes(table)})
     if table.code_page and not "".join([*words, *events["note"]]).isascii():
         findings.remark(f"it is not UTF-8 and was read as {table.code_page}. Save it as UTF-8 if notes look wrong.")

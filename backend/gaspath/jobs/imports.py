@@ -67,7 +67,7 @@ def _read(run: Run, upload: ImportRow, findings: Findings) -> Mapped:
     table = decode_with(load_upload(run.db, upload), profile, findings)
     run.progress(_READ, f"Converting {len(table.rows):,} rows")
     mapped = map_sets(table, profile, findings)
-    return Mapped(storable(mapped.sets, findings), mapped.rows)
+    return Mapped(storable(mapped.sets, findings), mapped.rows, mapped.unmapped)
 
 
 @periodic("forget_unused_uploads", "41 3 * * *")

@@ -12,6 +12,7 @@ from gaspath.errors import InputError, unknown
 
 _TIME_NAMES = ("time", "t", "timestamp", "datetime", "date_time", "seconds", "time_s", "elapsed")
 _SECONDS_IN = {"": 1.0, "s": 1.0, "sec": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}
+_CLOCK = r"\d{1,3}:[0-5]\d:[0-5]\d([.,]\d{1,9})?"
 _WITH_UNIT = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]\s*")
 
 
@@ -61,7 +62,9 @@ def _numbers(table: pd.DataFrame, header: str, where: str) -> np.ndarray:
 
 def _seconds(table: pd.DataFrame, header: str, where: str) -> np.ndarray:
     cells, unit = table[header], split_header(header)[1]
-    if pd.api.types.is_datetime64_any_dtype(cells) or pd.to_numeric(cells, errors="coerce").isna().all():
+    if pd.api.types.is_string_dtype(cells) and cells.str.fullmatch(_CLOCK).all():
+        t = pd.to_timedelta(cells.str.replace(",", ".")).dt.total_seconds().to_numpy()
+    elif pd.api.types.is_datetime64_any_dtype(cells) or pd.to_numeric(cells, errors="coerce").isna().all():
         instants = pd.to_datetime(cells, errors="coerce", format="ISO8601", utc=True)
         t = (instants - instants.min()).dt.total_seconds().to_numpy()
     elif unit in _SECONDS_IN:

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from fastapi import APIRouter, Body, Query, Request, Response
 from pydantic import Field
 
@@ -17,10 +16,8 @@ from gaspath.api.schemas import Incoming, Items, Outgoing
 from gaspath.api.sets import ReadingSet, Reason, SetIn, show_readings
 from gaspath.errors import InputError, TooLargeError
 from gaspath.ingest.findings import Findings
-from gaspath.ingest.mapping import map_sets
 from gaspath.ingest.outcome import SHOWN, left_out_summary
-from gaspath.ingest.profile import Profile
-from gaspath.ingest.reading import decode_with, storable, with_timezone
+from gaspath.ingest.reading import read_clean
 from gaspath.jobs.intake import accept_readings, accept_sets
 from gaspath.jobs.tables import clean_values
 from gaspath.quantities import from_clean
@@ -80,14 +77,6 @@ def _as_block(sets: list[SetIn], correcting: bool) -> Block:
     return Block.of(np.array(times, dtype=np.int64), names, matrix)
 
 
-def _read_csv(body: bytes, timezone: str, findings: Findings) -> pd.DataFrame:
-    """The sets that can be stored. What cannot is noted in `findings`."""
-    profile = with_timezone(Profile(), timezone)
-    sets = map_sets(decode_with(body, profile, findings), profile, findings).sets
-    pa.default_memory_pool().release_unused()
-    return storable(sets, findings)
-
-
 def _show_conflicts(conflicts: pd.DataFrame) -> list[dict[str, object]]:
     return [
         {"time": time.to_pydatetime(), "quantity": name}
@@ -115,7 +104,7 @@ def post_readings(
     findings = Findings("The CSV")
     if isinstance(body, bytes):
         require_media_type(request, CSV)
-        sets = _read_csv(body, unit.timezone, findings)
+        sets = read_clean(body, unit.timezone, findings)
     else:
         reason = body.reason or reason
         sets = _as_block(body.sets, correcting=bool(reason))
@@ -126,7 +115,7 @@ def post_readings(
     except ReadingConflictError as error:
         shown = _show_conflicts(error.conflicts)
         raise ConflictError(str(error), conflicts=shown, conflict_count=len(error.conflicts)) from None
-    counts = {"batch": outcome.batch, **outcome.counts()}
+    counts: dict[str, Any] = {"batch": outcome.batch, **outcome.counts()}
     receipt = Receipt(**counts, left_out=left_out_summary(findings), remarks=findings.remarks[:SHOWN])
     if receipt.corrected:
         audit(db, who, "readings.correct", unit.slug, reason=reason, **counts)
