@@ -1,4 +1,7 @@
-"""A fleet posts a set a minute for each unit, one request each, while people use the routes behind the dashboard."""
+"""A fleet posts a set a minute for each unit, one request each, while people use the routes behind the dashboard.
+
+The units' clocks are staggered over an hour, so that a run of any length has its share of the hourly work.
+"""
 
 import random
 import statistics
@@ -35,10 +38,11 @@ class Load:
     def timed(self, what: str, answer: httpx.Response) -> None:
         self.taken[what].append(answer.raise_for_status().elapsed.total_seconds())
 
-    def post(self, share: int, sets: list[dict[str, Any]], start: float) -> None:
+    def post(self, share: int, logs: list[list[dict[str, Any]]], start: float) -> None:
         api = client_of(self.server)
-        for minute, one in enumerate(sets):
+        for minute in range(len(logs[0])):
             for place in range(share, len(self.slugs), POSTERS):
+                one = logs[place % len(logs)][minute]
                 due = start + 60 * (minute + place / len(self.slugs))
                 time.sleep(max(due - time.monotonic(), 0))
                 self.taken["lateness of a post"].append(time.monotonic() - due)
@@ -62,25 +66,27 @@ def cpu_seconds(pids: list[int]) -> float:
     return sum(sum(psutil.Process(pid).cpu_times()[:2]) for pid in pids)
 
 
-def main(units: int = 1000, minutes: int = 10, users: int = 20, history: int = 200, worker_count: int = 1) -> None:
+def main(units: int = 1000, minutes: int = 10, users: int = 20, history: int = 200, worker_count: int = 2) -> None:
     slugs = [f"u{number}" for number in range(units)]
     first = (datetime.now(UTC) - timedelta(minutes=history)).replace(second=0, microsecond=0)
     log = simulate_log(history + minutes, "1min", start=first)
+    logs = [log.assign(time=log["time"] - timedelta(minutes=behind)) for behind in range(60)]
+    to_come = [as_sets(each[history:]) for each in logs]
     with serving(worker_concurrency=0) as (server, api), workers(server, worker_count) as working, server.db() as db:
 
         def queue() -> tuple[int, ...]:
             db.rollback()
             return tuple(db.execute(QUEUE).one())
 
-        for slug in slugs:
-            add_unit(api, slug, log[:history])
+        for place, slug in enumerate(slugs):
+            add_unit(api, slug, logs[place % len(logs)][:history])
         wait_until(lambda: time.sleep(1) or queue() == (0, 0), 3600)
         load, start = Load(server, slugs), time.monotonic()
         parts = {"service": [server.process.pid], "workers": [process.pid for process in working]}
         before = {name: cpu_seconds(pids) for name, pids in parts.items()}
         psutil.cpu_percent()
         with ThreadPoolExecutor(POSTERS + users) as pool:
-            running = [pool.submit(load.post, share, as_sets(log[history:]), start) for share in range(POSTERS)]
+            running = [pool.submit(load.post, share, to_come, start) for share in range(POSTERS)]
             running += [pool.submit(load.browse, seed) for seed in range(users)]
             for minute in range(1, minutes + 1):
                 time.sleep(max(start + 60 * minute - time.monotonic(), 0))
