@@ -87,13 +87,15 @@ def test_opcua_logs_in_over_an_encrypted_channel_and_keeps_to_the_first_certific
     async def secure(server):
         await server.load_certificate(own.certificate_file)
         await server.load_private_key(own.key_file)
-        server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
+        policies = ua.SecurityPolicyType
+        server.set_security_policy([policies.Basic256Sha256_SignAndEncrypt, policies.Basic256Sha256_Sign])
         server.set_identity_tokens([ua.UserNameIdentityToken, ua.X509IdentityToken])
 
     with closing(OpcUa({"T1": 15.0}, secure, user_manager=Users())) as server:
         settings = {"kind": "opcua", "url": server.url, "tags": NODES[:1], "security": "encrypt"}
         assert tried(client.folder, username="reader", password="its password", **settings).tags[0].value == 15
         assert tried(client.folder, login_by_certificate=True, **settings).state == "ok"
+        assert tried(client.folder, login_by_certificate=True, **settings | {"security": "sign"}).state == "ok"
         assert "BadUserAccessDenied" in tried(client.folder, username="reader", password="another", **settings).message
         next(client.folder.glob("server-*.der")).write_bytes(b"the certificate of an earlier day")
         assert "has changed" in tried(client.folder, login_by_certificate=True, **settings).message
@@ -172,11 +174,27 @@ def test_mqtt_messages_with_their_own_time_wait_at_the_broker(tmp_path):
     assert sets == {start.timestamp(): {"T1": 0}, start.timestamp() + 2: {"T1": 2}}
 
 
-def test_mqtt_checks_the_brokers_certificate_and_gives_its_password(tmp_path):
-    key, certificate, passwords = (str(tmp_path / name) for name in ("broker.key", "broker.pem", "passwords"))
+def self_signed(folder, name):
+    key, certificate = str(folder / f"{name}.key"), str(folder / f"{name}.pem")
     openssl = require_program(["openssl"], "install it, as with `apt install openssl`")
-    make = "req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext subjectAltName=IP:127.0.0.1".split()  # noqa: SIM905
+    make = f"req -x509 -newkey rsa:2048 -nodes -subj /CN={name} -addext subjectAltName=IP:127.0.0.1".split()
     subprocess.run([openssl, *make, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    return key, certificate
+
+
+def test_mqtt_shows_its_certificate_to_a_broker_that_asks(tmp_path):
+    (key, certificate), (own_key, own) = self_signed(tmp_path, "broker"), self_signed(tmp_path, "reader")
+    asking = (f"cafile {own}", "require_certificate true", "use_identity_as_username true")
+    with closing(Mosquitto(tmp_path, f"certfile {certificate}", f"keyfile {key}", *asking)) as broker:
+        settings = {"kind": "mqtt", "host": "127.0.0.1", "port": broker.port, "tls": True}
+        settings |= {"ca_certificate": certificate, "tags": [T1 | {"topic": "gt"}]}
+        tls = {"ca_certs": certificate, "certfile": own, "keyfile": own_key}
+        with repeating(lambda: broker.publish("gt", "15", tls=tls), 0.5):
+            assert tried(tmp_path, certificate=own, private_key=own_key, **settings).tags[0].value == 15
+
+
+def test_mqtt_checks_the_brokers_certificate_and_gives_its_password(tmp_path):
+    (key, certificate), passwords = self_signed(tmp_path, "broker"), str(tmp_path / "passwords")
     add_user = require_program(["mosquitto_passwd"], "install it, as with `apt install mosquitto`")
     subprocess.run([add_user, "-c", "-b", passwords, "reader", "its password"], check=True)
     with closing(
