@@ -2,15 +2,17 @@
 
 import csv
 import io
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import openpyxl
 import pandas as pd
 import pypdf
 import pytest
 
+from gaspath.analysis.alerting import Finding
 from gaspath.cycle import unit_document
 from gaspath.jobs import decisions
+from gaspath.jobs.alerts import reconcile
 from gaspath.jobs.follow import request_follow_up
 from gaspath.jobs.intake import accept_readings
 from gaspath.jobs.queue import enqueue
@@ -162,6 +164,17 @@ def test_a_viewer_orders_a_units_report_and_its_name_and_notes_stay_text(plant):
     assert "Loss by cause" in first
     log = openpyxl.load_workbook(download(plant, result["xlsx"]))["Maintenance log"]
     assert (log["C4"].value, log["C4"].data_type) == (NOTE, "s")
+
+
+def test_a_report_lists_an_alert_that_was_raised_after_its_last_reading(plant, admin):
+    with plant.transaction() as db:
+        unit = find_unit(db, "station")
+        found = [Finding("turbine", "index", "It is past its limit.", "/health")]
+        reconcile(db, unit.id, "test", found, title=lambda _: "Look inside", now=unit.last_time, delay=timedelta(0))
+    result = finished(plant, admin.post(f"{UNIT}/jobs", json={"kind": "report"}))["result"]
+    assert "Look inside" in "".join(
+        page.extract_text() for page in pypdf.PdfReader(download(plant, result["pdf"])).pages
+    )
 
 
 def test_the_plants_report_on_a_month_without_readings_fails_with_a_reason(plant, admin):

@@ -42,8 +42,12 @@ def live_alerts(db: Session, unit_id: int | None, watcher: str) -> dict[str, Ale
 
 
 def between(db: Session, unit_id: int | None, start: datetime, end: datetime) -> list[AlertRow]:
-    """The alerts that were up at some time in a period, oldest first: one unit's, or with None the whole plant's."""
-    query: Select[Any] = select(AlertRow).where(AlertRow.raised_at <= end).order_by(AlertRow.raised_at)
+    """The alerts whose cause stood at some time in a period, oldest first: one unit's, or with None the plant's.
+
+    An alert is raised after the readings behind it, and so often after a period that ends with the last of them.
+    """
+    query: Select[Any] = select(AlertRow).where(AlertRow.raised_at.is_not(None), AlertRow.since <= end)
+    query = query.order_by(AlertRow.raised_at)
     query = query.where(or_(AlertRow.cleared_at.is_(None), AlertRow.cleared_at >= start))
     return list(db.scalars(query if unit_id is None else query.filter_by(unit_id=unit_id)))
 
