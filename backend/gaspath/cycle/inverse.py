@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from pandas.api.internals import create_dataframe_from_blocks
 
 from gaspath.cycle.direct import REASON_TYPE, labels_of
 from gaspath.cycle.estimator import Estimate, Estimator
@@ -54,7 +52,7 @@ class _Table:
 
     def __init__(self, request: _Request, indices: Sequence[str], count: int) -> None:
         names = [column for name in indices for column in (name, f"{name}_sd")] + [*request.states, "misfit"]
-        self.request, self.names, self.values = request, names, np.full((len(names), count), np.nan)
+        self.request, self.values = request, dict(zip(names, np.full((len(names), count), np.nan), strict=True))
         self.codes, self.outside = np.zeros(count, np.int16), np.zeros(count, bool)
 
     def fill(self, rows: np.ndarray, case: Comparison, found: Estimate, starts: np.ndarray | None = None) -> None:
@@ -67,23 +65,13 @@ class _Table:
             )
         names = (*case.indices, *(f"{name}_sd" for name in case.indices), *self.request.states, "misfit")
         values = np.where(solved, np.vstack([found.indices.T, found.sd.T, states.T, found.misfit]), np.nan)
-        self.values[np.array([self.names.index(name) for name in names])[:, None], rows] = values
+        for name, column in zip(names, values, strict=True):
+            self.values[name][rows] = column
         self.codes[rows], self.outside[rows] = found.codes, outside & solved
 
     def frame(self, labels: Mapping[str, object]) -> pd.DataFrame:
-        """Built from whole blocks: for a lone set, the usual constructor takes a fifth of the time."""
-        reason, size = pd.Categorical.from_codes(self.codes, dtype=REASON_TYPE, validate=False), len(self.names)
-        places = np.arange(size + 2)
-        blocks = [(self.values, places[:size]), (reason, places[size:-1]), (self.outside[None], places[-1:])]
-        frame = create_dataframe_from_blocks(blocks, pd.RangeIndex(len(reason)), _header(*self.names).view())
-        for place, (name, values) in enumerate(labels.items()):
-            frame.insert(place, name, values)
-        return frame
-
-
-@lru_cache
-def _header(*names: str) -> pd.Index:
-    return pd.Index([*names, "reason", "extrapolated"])
+        reason = pd.Categorical.from_codes(self.codes, dtype=REASON_TYPE, validate=False)
+        return pd.DataFrame({**labels, **self.values, "reason": reason, "extrapolated": self.outside}, copy=False)
 
 
 def inverse(
