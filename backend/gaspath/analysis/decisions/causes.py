@@ -70,7 +70,10 @@ def _fuel(unit: Unit, states: list[pd.DataFrame], power: pd.Series) -> np.ndarra
         return _solve(unit, states, power, "Mf")
     held = pd.Series(_solve(unit, states[:1], power, "T6")[0], index=power.index, name="T6")
     both = [*states, *(state.assign(NGG=state["NGG"] * (1 - _SPEED_STEP)) for state in states)]
-    (flow, slower_flow), (given, slower_given) = (np.split(_solve(unit, both, held, name), 2) for name in ("Mf", "P"))
+    found = _matched(unit, both, held)
+    (flow, slower_flow), (given, slower_given) = (
+        found[name].to_numpy().reshape(2, len(states), -1) for name in ("Mf", "P")
+    )
     return flow + (power.to_numpy() - given) * (flow - slower_flow) / (given - slower_given)
 
 
@@ -135,9 +138,13 @@ def _states(unit: Unit, periods: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, 
 
 def _solve(unit: Unit, states: list[pd.DataFrame], load: pd.Series, wanted: str) -> np.ndarray:
     """One quantity in each state (rows) and period (columns), at the given load."""
+    return _matched(unit, states, load)[wanted].to_numpy().reshape(len(states), -1)
+
+
+def _matched(unit: Unit, states: list[pd.DataFrame], load: pd.Series) -> pd.DataFrame:
+    """Every period of one state after another, at the given load."""
     given = str(load.name)
-    points = pd.concat([state.assign(**{given: load}) for state in states], ignore_index=True)
-    return direct(unit, points, given)[wanted].to_numpy().reshape(len(states), -1)
+    return direct(unit, pd.concat([state.assign(**{given: load}) for state in states], ignore_index=True), given)
 
 
 def _without_model(unit: Unit, periods: pd.DataFrame) -> pd.DataFrame:
