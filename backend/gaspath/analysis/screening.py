@@ -130,6 +130,17 @@ def _stopped_moving(values: Floats, jumps: Floats, other_jumps: Floats, run: Win
     return unlikely & (2 * still_moving > (before > 0).sum(axis=1))
 
 
+def stopped_or_impossible(readings: Sets, names: Iterable[str], usual: Mapping[str, float]) -> Findings:
+    """The findings that each set shows by itself."""
+    findings = Findings.none(readings.size)
+    findings.add(stopped(readings, usual), "stopped", "the unit is not running")
+    for name in names:
+        values = readings[name]
+        if (wrong := impossible(name, values)).any():
+            findings.add(wrong, "outlier", impossible_reasons(name, values))
+    return findings
+
+
 def screen(
     readings: Sets, days: Floats, driven: Findings, names: Iterable[str], usual: Mapping[str, float], load_change: float
 ) -> Findings:
@@ -137,12 +148,7 @@ def screen(
 
     `driven` holds the findings on the driven gas compressor.
     """
-    findings = Findings.none(readings.size)
-    findings.add(stopped(readings, usual), "stopped", "the unit is not running")
-    for name in names:
-        values = readings[name]
-        if (wrong := impossible(name, values)).any():
-            findings.add(wrong, "outlier", impossible_reasons(name, values))
+    findings = stopped_or_impossible(readings, names, usual)
     for verdict in ("stopped", "outlier"):
         findings.add(driven.verdict == verdict, verdict, driven.reason)
     findings.add(unsteady(readings, days, usual, load_change), "unsteady", "the load is changing")

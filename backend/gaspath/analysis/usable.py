@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gaspath.analysis.screening import Findings, impossible, impossible_reasons, stopped
+from gaspath.analysis.screening import stopped_or_impossible
 from gaspath.analysis.sets import Sets
 from gaspath.cycle import Unit, inverse
 from gaspath.cycle.points import measurable
@@ -22,11 +22,7 @@ def set_aside(unit: Unit, readings: pd.DataFrame, group: str | None) -> tuple[pd
         )
     _ = unit.engine
     names = [name for name in measurable(unit) if name in readings]
-    sets, findings = Sets.of(readings.filter({*names, "NGG"})), Findings.none(len(readings))
-    findings.add(stopped(sets, unit.design), "stopped", "the unit is not running")
-    for name in names:
-        if (wrong := impossible(name, sets[name])).any():
-            findings.add(wrong, "outlier", impossible_reasons(name, sets[name]))
+    findings = stopped_or_impossible(Sets.of(readings.filter({*names, "NGG"})), names, unit.design)
     aside, reasons = ~findings.open, findings.reason
     if not aside.any():
         return readings, reasons

@@ -141,6 +141,11 @@ def storable(sets: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     return sets[["time", *kept]]
 
 
+def event_kind(typed: str) -> str:
+    """A kind of event as it is stored: "Filter-Change" is `filter_change`."""
+    return re.sub(r"[\s-]+", "_", typed.casefold().rstrip("."))
+
+
 def read_events(source: Source, *, name: str = "", timezone: str | None = None) -> pd.DataFrame:
     """An event file as `time`, `kind` and `note`, in order of time. It may have no rows."""
     findings = Findings(name_of(source, name))
@@ -157,7 +162,7 @@ def read_events(source: Source, *, name: str = "", timezone: str | None = None) 
     for lacking, what in ((ticks == MISSING, "readable time"), (kinds.cells.is_null().to_numpy(), "kind")):
         if lacking.any():
             raise InputError(f"{table.name}, row {table.rows[lacking.argmax()]}: the event has no {what}. Add one.")
-    words = [re.sub(r"[\s-]+", "_", plain(kind).casefold().rstrip(".")) for kind in text_of(kinds)]
+    words = [event_kind(plain(kind)) for kind in text_of(kinds)]
     for word in sorted(set(words) - set(_USUAL_KINDS))[:20]:
         for like in difflib.get_close_matches(word[:100], _USUAL_KINDS, n=1, cutoff=0.75):
             findings.remark(f'"{word}" is kept as a kind of its own. If "{like}" was meant, correct it.')

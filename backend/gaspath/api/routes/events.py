@@ -1,6 +1,5 @@
 """The maintenance log, and the changes that it does not explain."""
 
-import re
 from datetime import datetime
 from typing import Annotated
 
@@ -13,7 +12,7 @@ from gaspath.api.bodies import CSV, OR_FILE, also_takes, require_media_type
 from gaspath.api.deps import Db, RangeDep, RowId, UnitDep
 from gaspath.api.schemas import Incoming, Outgoing
 from gaspath.errors import TooLargeError
-from gaspath.ingest import read_events
+from gaspath.ingest.reading import event_kind, read_events
 from gaspath.jobs.intake import accept_events, events_changed
 from gaspath.store.block import from_ticks
 from gaspath.store.events import event_rows
@@ -83,10 +82,7 @@ def post_events(
         require_media_type(request, CSV)
         events = read_events(body, name="The CSV", timezone=unit.timezone)
     else:
-        rows = [
-            (event.time, re.sub(r"[\s-]+", "_", event.kind.casefold().rstrip(".") or event.kind), event.note or "")
-            for event in body.events
-        ]
+        rows = [(event.time, event_kind(event.kind) or event.kind, event.note or "") for event in body.events]
         events = pd.DataFrame(rows, columns=["time", "kind", "note"])
     if len(events) > MOST_EVENTS:
         raise TooLargeError(f"{len(events)} events are more than the limit of {MOST_EVENTS}. Send them in parts.")
