@@ -1,4 +1,3 @@
-import io
 import json
 import tomllib
 
@@ -12,6 +11,7 @@ from gaspath.analysis.main import analyse
 from gaspath.cycle import parse_unit, unit_document, with_table
 from gaspath.errors import InputError
 from gaspath.ingest import write_csv
+from support.basics import table
 from support.engines import UNIT_FILES, sample_unit, tuned_unit
 from support.logs import log_only_unit, seasonal_log
 
@@ -109,11 +109,6 @@ def files(tmp_path, monkeypatch):
     (tmp_path / "datasheet.toml").write_text(UNIT_FILES["two_shaft"])
     (tmp_path / "tuned.toml").write_text(tomli_w.dumps(unit_document(tuned_unit("two_shaft"))))
     return tmp_path
-
-
-def table(outcome):
-    assert outcome.code == 0, outcome.err
-    return pd.read_csv(io.StringIO(outcome.out))
 
 
 def test_a_name_and_a_log_are_enough_for_trends_and_bands(cli, files):

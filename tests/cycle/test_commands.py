@@ -1,6 +1,5 @@
 """The commands of the cycle program, from files to clean CSV."""
 
-import io
 import os
 import subprocess
 import sys
@@ -9,6 +8,7 @@ import pandas as pd
 import pytest
 
 from gaspath.ingest import write_csv
+from support.basics import table
 from support.engines import UNIT_FILES, sample_readings
 
 
@@ -23,11 +23,6 @@ def folder(tmp_path):
         with (tmp_path / f"{name}.csv").open("wb") as stream:
             write_csv(log.assign(case=["x", "y"] * (len(log) // 2)), stream)
     return tmp_path
-
-
-def table(outcome):
-    assert outcome.code == 0, outcome.err
-    return pd.read_csv(io.StringIO(outcome.out))
 
 
 def test_a_unit_is_tuned_run_and_inverted(cli, folder):

@@ -9,6 +9,7 @@ import pytest
 
 from gaspath.ingest import write_csv
 from gaspath.ingest.saving import save_text
+from support.basics import table
 from support.engines import UNIT_FILES, sample_readings
 
 
@@ -29,11 +30,6 @@ def run(cli, tmp_path):
         return cli(*command.split(), tmp_path / "unit.toml", tmp_path / "log.csv", *options)
 
     return on
-
-
-def table(outcome):
-    assert outcome.code == 0, outcome.err
-    return pd.read_csv(io.StringIO(outcome.out))
 
 
 @pytest.mark.parametrize(("command", "value"), [("inverse", "T4 [degC]"), ("diagnose", "probability")])

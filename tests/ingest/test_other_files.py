@@ -39,13 +39,13 @@ def test_events_are_read_as_people_type_them():
         '2025-07-17T22:00:00Z,filter_change,"both stages, new type"',
     ]
     assert read_events(b"time,kind\n").empty
+    with pytest.raises(InputError, match="row 3: the event has no readable time"):
+        read_events(b"time,kind\n2025-01-01T00:00Z,wash\nsoon,wash\n")
 
 
 def test_a_kind_of_event_that_looks_mistyped_is_kept_with_a_warning():
     with pytest.warns(UserWarning, match='"wsh" is kept .* "wash"'):
         assert list(read_events(b"time,kind\n2025-01-01T00:00:00Z,wsh\n")["kind"]) == ["wsh"]
-    with pytest.raises(InputError, match="row 3: the event has no readable time"):
-        read_events(b"time,kind\n2025-01-01T00:00Z,wash\nsoon,wash\n")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -1,5 +1,6 @@
 """The reference data, the command line, optional programs and the settings of property-based tests."""
 
+import io
 import os
 import shutil
 import warnings
@@ -44,6 +45,14 @@ class Outcome:
     code: int
     out: str
     err: str
+
+
+def table(outcome):
+    """What a command that succeeded has printed."""
+    import pandas as pd
+
+    assert outcome.code == 0, outcome.err
+    return pd.read_csv(io.StringIO(outcome.out))
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from gaspath_ui.routing import page
 from gaspath_ui.view import View
 
 _KINDS = ("wash", "filter_change", "overhaul", "repair", "calibration", "inspection")
-# What tells most about each kind of event stands first.
 _IN_PERCENT = "LPI"  # a ratio to the healthy value is shown as this column is
+# What tells most about each kind of event stands first.
 _TELLING = {"filter_change": ("dp_in_normalized", "filter_loss")}
 _USUAL = ("LPI", "compressor_flow", "compressor_efficiency")
 _STEPS_SHOWN, _EVENTS_SHOWN = 3, 100
